@@ -1,0 +1,11 @@
+package dev.recurse.core.instance;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One rule of a rubric.
+ *
+ * @param points what meeting it adds to the score; negative for a fault
+ */
+public record Criterion(
+        String text, double points, @Nullable Verdict label) {}

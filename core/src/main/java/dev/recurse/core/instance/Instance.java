@@ -1,0 +1,50 @@
+package dev.recurse.core.instance;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A response with its rubric, as its owner gave it. It holds labels, so only its {@link #evidence} goes to a model.
+ *
+ * @param group instances that share one must stay in one set
+ */
+public record Instance(@Nullable String group, List<Turn> conversation, String response, List<Criterion> rubric) {
+    public Instance {
+        conversation = List.copyOf(conversation);
+        rubric = List.copyOf(rubric);
+    }
+
+    public Evidence evidence() {
+        return new Evidence(
+                conversation, response, rubric.stream().map(Criterion::text).toList());
+    }
+
+    public Labels labels() {
+        Map<Integer, Verdict> labels = new HashMap<>();
+        for (int k = 0; k < rubric.size(); k++) {
+            Verdict label = rubric.get(k).label();
+            if (label != null) {
+                labels.put(k, label);
+            }
+        }
+        return new Labels(labels);
+    }
+
+    /** The points met over the sum of the positive points; empty if there are none. Faults can take it below 0. */
+    public OptionalDouble score(List<Verdict> verdicts) {
+        if (verdicts.size() != rubric.size()) {
+            throw new IllegalArgumentException(verdicts.size() + " verdicts for " + rubric.size() + " criteria");
+        }
+        double met = 0;
+        double possible = 0;
+        for (int k = 0; k < rubric.size(); k++) {
+            double points = rubric.get(k).points();
+            met += verdicts.get(k) == Verdict.YES ? points : 0;
+            possible += Math.max(points, 0);
+        }
+        return possible > 0 ? OptionalDouble.of(met / possible) : OptionalDouble.empty();
+    }
+}

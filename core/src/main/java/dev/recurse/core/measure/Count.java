@@ -1,0 +1,67 @@
+package dev.recurse.core.measure;
+
+import java.util.List;
+
+/**
+ * Something that adds up over instances. Every {@link Metric} is a function of such totals, so that resampling
+ * instances needs no second look at a rollout. The names are stored.
+ */
+public enum Count {
+    REPLIES,
+    PARSED_REPLIES,
+    TRUNCATED_REPLIES,
+    REPLY_TOKENS,
+    VERDICTS,
+    YES_VERDICTS,
+    /** Labelled criteria, once for each reply that should have judged them. */
+    LABELLED,
+    LABELLED_YES,
+    TRUE_YES,
+    FALSE_YES,
+    TRUE_NO,
+    FALSE_NO,
+    /** Instances, once for each sample that has a verdict on a labelled criterion. */
+    JUDGED_INSTANCES,
+    ALL_CORRECT_INSTANCES,
+    INSTANCE_ACCURACY,
+    GROUPS,
+    EXPLORING_GROUPS,
+    GRADIENT_GROUPS,
+    AUDITS,
+    PARSED_AUDITS,
+    TRUNCATED_AUDITS,
+    AUDIT_TOKENS,
+    SCORE,
+    TIER_0,
+    TIER_1,
+    TIER_2,
+    TIER_3,
+    TIER_4,
+    /** Audits of rollouts that have a U. */
+    TARGETS,
+    ABSOLUTE_ERROR,
+    EXACT_MATCHES,
+    ERROR_OF_ALWAYS_0,
+    ERROR_OF_ALWAYS_1,
+    ERROR_OF_ALWAYS_2,
+    ERROR_OF_ALWAYS_3,
+    ERROR_OF_ALWAYS_4,
+    /** Audits that have both an S and a U, and the moments that Pearson's r takes from them. */
+    POINTS,
+    S,
+    U,
+    S_SQUARED,
+    U_SQUARED,
+    S_TIMES_U,
+    /** Pairs of one group's scored rollouts with different U. */
+    PAIRS,
+    ORDERED_PAIRS,
+    /** Labelled criteria that have both a greedy verdict and a scored rollout. */
+    CONTESTED,
+    /** Of those, how many more the checker's favourites get right than the greedy reply does. */
+    PREFERRED_LEAD;
+
+    static final List<Count> TIERS = List.of(TIER_0, TIER_1, TIER_2, TIER_3, TIER_4);
+    static final List<Count> CONSTANT_ERRORS =
+            List.of(ERROR_OF_ALWAYS_0, ERROR_OF_ALWAYS_1, ERROR_OF_ALWAYS_2, ERROR_OF_ALWAYS_3, ERROR_OF_ALWAYS_4);
+}

@@ -1,0 +1,62 @@
+package dev.recurse.core.measure;
+
+import dev.recurse.core.instance.Evidence;
+import dev.recurse.core.message.Checker;
+import dev.recurse.core.message.JudgeRequest;
+import dev.recurse.core.message.JudgeTask;
+import dev.recurse.core.message.Purpose;
+import dev.recurse.core.message.Sampling;
+import dev.recurse.core.message.TaskKey;
+import dev.recurse.core.message.TaskResult;
+import dev.recurse.core.prompt.JudgeSpec;
+import dev.recurse.core.run.Seeds;
+import dev.recurse.core.weights.WeightVersion;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One judge, to be measured on the labelled instances of one data set.
+ *
+ * @param forRun whether the job is a run, and not an evaluation
+ * @param checker null if the rollouts are not to be audited
+ * @param rollouts sampled at temperature 1, beside the greedy reply
+ */
+public record Measurement(
+        String job,
+        boolean forRun,
+        Purpose purpose,
+        String dataset,
+        int step,
+        JudgeSpec spec,
+        WeightVersion weights,
+        @Nullable Checker checker,
+        int rollouts,
+        long seed,
+        boolean repeatable) {
+
+    /** The paper's n for validation. */
+    public static final int ROLLOUTS = 4;
+
+    public static String idOf(TaskKey key) {
+        return key.job() + "/" + key.purpose() + "/" + key.dataset() + "/" + key.step();
+    }
+
+    public String id() {
+        return idOf(key(0));
+    }
+
+    /** The seed leaves out the step, so that checkpoints differ by their weights and not by their luck. */
+    public JudgeTask task(int position, Evidence evidence) {
+        Sampling sampling =
+                new Sampling(rollouts, 1, Seeds.derive(seed, Seeds.Use.VALIDATION, position), true, repeatable);
+        return new JudgeTask(key(position), new JudgeRequest(evidence, spec, weights, sampling), checker);
+    }
+
+    /** Whether the weights that it names made this result. */
+    public boolean made(TaskResult result) {
+        return result.madeWith(weights, checker == null ? null : checker.weights());
+    }
+
+    private TaskKey key(int position) {
+        return new TaskKey(job, purpose, dataset, step, position);
+    }
+}

@@ -1,0 +1,23 @@
+package dev.recurse.core.plan;
+
+import dev.recurse.core.run.RunConfig;
+import java.util.List;
+
+/** A run as it would be carried out. */
+public record RunPlan(RunConfig config, Estimates estimates, List<String> warnings) {
+    /**
+     * The size of a run.
+     *
+     * @param device the planning learner's
+     * @param epochs how often each training instance is seen
+     * @param promptTokensPerStep the judge's, with each shared prefix counted once
+     */
+    public record Estimates(
+            String device,
+            long parameters,
+            int contextLength,
+            int checkpoints,
+            double epochs,
+            long rolloutsPerStep,
+            long promptTokensPerStep) {}
+}

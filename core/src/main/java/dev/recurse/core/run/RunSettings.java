@@ -1,0 +1,166 @@
+package dev.recurse.core.run;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.recurse.core.prompt.JudgeSpec;
+import dev.recurse.core.request.Checks;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.core.weights.Artifact;
+import dev.recurse.core.weights.BaseModel;
+import dev.recurse.core.weights.WeightVersion;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Fills a request's gaps from its preset, and refuses settings that contradict each other. */
+public final class RunSettings {
+    private static final int ROLLOUTS = 8;
+
+    /**
+     * What the learner has found out about a request.
+     *
+     * @param spec with its budgets fitted to the model's context
+     * @param start the adapter that the run continues
+     */
+    public record Facts(
+            Preset preset,
+            BaseModel base,
+            @Nullable ExternalChecker checker,
+            JudgeSpec spec,
+            int trainInstances,
+            @Nullable String startFrom,
+            @Nullable StartAdapter start) {}
+
+    /**
+     * The external arm's checker.
+     *
+     * @param judge the judge version that it is, if it is one
+     */
+    public record ExternalChecker(
+            WeightVersion weights, @Nullable String judge) {}
+
+    /** An existing adapter, whose shape a run cannot change. */
+    public record StartAdapter(Artifact artifact, int rank, double alpha) {}
+
+    private RunSettings() {}
+
+    public static RunConfig resolve(RunRequest request, Facts facts) {
+        refuseContradictions(request, facts);
+        Preset.Defaults preset = facts.preset().defaults();
+        JudgeSpec spec = facts.spec();
+        StartAdapter start = facts.start();
+        int batchSize = requireNonNullElse(request.batchSize(), Math.min(preset.batchSize(), facts.trainInstances()));
+        int rank = start != null ? start.rank() : requireNonNullElse(request.loraRank(), preset.loraRank());
+        return new RunConfig(
+                facts.base().name(),
+                facts.base().commit(),
+                facts.startFrom(),
+                start == null ? null : start.artifact(),
+                Checks.present("trainDataset", request.trainDataset()),
+                Checks.present("validationDataset", request.validationDataset()),
+                request.testDataset(),
+                request.warmStartDataset(),
+                requireNonNullElse(request.extraValidation(), List.of()),
+                facts.preset(),
+                request.chosenMethod(),
+                facts.checker() == null ? null : facts.checker().weights(),
+                facts.checker() == null ? null : facts.checker().judge(),
+                request.traces(),
+                requireNonNullElse(request.steps(), preset.steps()),
+                batchSize,
+                requireNonNullElse(request.miniBatchSize(), miniBatchSize(preset, batchSize)),
+                requireNonNullElse(request.rollouts(), ROLLOUTS),
+                requireNonNullElse(request.evalEvery(), preset.evalEvery()),
+                requireNonNullElse(request.earlyStopping(), true),
+                requireNonNullElse(request.seed(), 0L),
+                requireNonNullElse(request.temperature(), 1.0),
+                requireNonNullElse(request.learningRate(), preset.learningRate()),
+                preset.adamBeta2(),
+                requireNonNullElse(request.klCoefficient(), 0.0),
+                rank,
+                start != null ? start.alpha() : requireNonNullElse(request.loraAlpha(), 2.0 * rank),
+                requireNonNullElse(request.microBatchTokens(), preset.microBatchTokens()),
+                requireNonNullElse(request.gradientCheckpointing(), preset.gradientCheckpointing()),
+                roles(request),
+                requireNonNullElse(request.warmStartEpochs(), 1),
+                requireNonNullElse(request.warmStartBatchSize(), preset.warmStartBatchSize()),
+                requireNonNullElse(request.warmStartLearningRate(), preset.warmStartLearningRate()),
+                spec.format(),
+                spec.criteriaPerCall(),
+                spec.thinking(),
+                spec.maxNewTokens(),
+                spec.checkerMaxNewTokens(),
+                spec.reasoningTokens(),
+                spec.templates());
+    }
+
+    /** A preset that takes one update a step does so at any batch size. */
+    private static int miniBatchSize(Preset.Defaults preset, int batchSize) {
+        return preset.miniBatchSize() == preset.batchSize() ? batchSize : Math.min(preset.miniBatchSize(), batchSize);
+    }
+
+    private static List<Role> roles(RunRequest request) {
+        List<String> names = request.warmStartRoles();
+        if (request.warmStartDataset() == null) {
+            return List.of();
+        }
+        if (names == null) {
+            return List.of(Role.JUDGE, Role.CHECKER);
+        }
+        refuseIf(names.isEmpty(), "warmStartRoles", "needs judge, checker or both");
+        return names.stream()
+                .map(name -> Checks.oneOf("warmStartRoles", name, Role.class))
+                .distinct()
+                .sorted()
+                .toList();
+    }
+
+    private static void refuseContradictions(RunRequest request, Facts facts) {
+        refuseIf(
+                requireNonNullElse(request.batchSize(), 1) > facts.trainInstances(),
+                "batchSize",
+                "is more than the training set's " + facts.trainInstances() + " instances");
+        refuseMisplacedArms(request, facts.spec());
+        if (facts.start() != null) {
+            refuseIf(request.loraRank() != null, "loraRank", "is fixed by the adapter of startFrom");
+            refuseIf(request.loraAlpha() != null, "loraAlpha", "is fixed by the adapter of startFrom");
+        }
+        if (request.warmStartDataset() == null) {
+            String needsData = "needs a warmStartDataset";
+            refuseIf(request.warmStartRoles() != null, "warmStartRoles", needsData);
+            refuseIf(request.warmStartEpochs() != null, "warmStartEpochs", needsData);
+            refuseIf(request.warmStartBatchSize() != null, "warmStartBatchSize", needsData);
+            refuseIf(request.warmStartLearningRate() != null, "warmStartLearningRate", needsData);
+        } else {
+            refuseIf(
+                    facts.spec().thinking(),
+                    "thinking",
+                    "cannot go with a warm start, whose labels hold no reasoning to teach");
+        }
+    }
+
+    private static void refuseMisplacedArms(RunRequest request, JudgeSpec spec) {
+        boolean external = request.chosenMethod() == Method.EXTERNAL;
+        List<String> checkers = new ArrayList<>();
+        Optional.ofNullable(request.checkerModel()).ifPresent(given -> checkers.add("checkerModel"));
+        Optional.ofNullable(request.checkerEndpoint()).ifPresent(given -> checkers.add("checkerEndpoint"));
+        Optional.ofNullable(request.checkerJudge()).ifPresent(given -> checkers.add("checkerJudge"));
+        checkers.forEach(field -> refuseIf(!external, field, "needs method external"));
+        refuseIf(
+                external && checkers.size() != 1,
+                "checkerModel",
+                "or checkerEndpoint or checkerJudge, and only one of them, is required by method external");
+        boolean imitates = request.chosenMethod() == Method.TEACHER_SFT;
+        refuseIf(imitates && request.traces() == null, "traces", "is required by method teacherSft");
+        refuseIf(!imitates && request.traces() != null, "traces", "needs method teacherSft");
+        refuseIf(imitates && spec.thinking(), "thinking", "cannot go with method teacherSft");
+        refuseIf(imitates && request.klCoefficient() != null, "klCoefficient", "cannot go with method teacherSft");
+    }
+
+    private static void refuseIf(boolean wrong, String field, String why) {
+        if (wrong) {
+            throw new InvalidRequestException(field, field + " " + why);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+package dev.recurse.core.run;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.recurse.core.prompt.Templates;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The parts of {@link Templates} that a run brings itself. */
+public record TemplateOverrides(
+        @Nullable String judgePrompt,
+        @Nullable String checkerPrompt,
+        @Nullable String coupledCheckerPrompt,
+        @Nullable String metaRubric,
+        @Nullable String finding,
+        @Nullable List<String> delimiters,
+        @Nullable List<String> headings) {
+
+    Templates over(Templates base) {
+        return new Templates(
+                requireNonNullElse(judgePrompt, base.judgePrompt()),
+                requireNonNullElse(checkerPrompt, base.checkerPrompt()),
+                requireNonNullElse(coupledCheckerPrompt, base.coupledCheckerPrompt()),
+                requireNonNullElse(metaRubric, base.metaRubric()),
+                requireNonNullElse(finding, base.finding()),
+                requireNonNullElse(delimiters, base.delimiters()),
+                requireNonNullElse(headings, base.headings()));
+    }
+}

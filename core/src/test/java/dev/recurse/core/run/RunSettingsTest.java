@@ -1,0 +1,122 @@
+package dev.recurse.core.run;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.recurse.core.prompt.Format;
+import dev.recurse.core.prompt.Readout;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.core.weights.BaseModel;
+import dev.recurse.core.weights.WeightVersion;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class RunSettingsTest {
+    @Test
+    void smallIsTheDefaultOnACpuAndLoraOnAGpu() {
+        assertThat(Preset.named(null, false)).isEqualTo(Preset.SMALL);
+        assertThat(Preset.named(null, true)).isEqualTo(Preset.LORA);
+    }
+
+    @Test
+    void pinsThePresets() {
+        assertThat(TestRuns.config(Map.of()))
+                .extracting(
+                        "format",
+                        "criteriaPerCall",
+                        "batchSize",
+                        "miniBatchSize",
+                        "rollouts",
+                        "learningRate",
+                        "loraRank",
+                        "evalEvery")
+                .containsExactly(Format.GUIDED, 1, 8, 8, 8, 2e-4, 8, 3);
+        assertThat(TestRuns.config(Map.of("preset", "lora")))
+                .extracting(
+                        "format",
+                        "criteriaPerCall",
+                        "batchSize",
+                        "miniBatchSize",
+                        "rollouts",
+                        "learningRate",
+                        "loraRank",
+                        "evalEvery")
+                .containsExactly(Format.FREE, 0, 32, 16, 8, 3e-5, 32, 10);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "recurse,now,SCORE",
+        "coupled,now,COUPLED",
+        "frozen,zero,SCORE",
+        "external,other,SCORE",
+        "selfConsistency,now,SCORE",
+        "gold,now,SCORE"
+    })
+    void eachArmIsValidatedWithItsOwnCheckerOrElseTheSyncedOne(String method, String weights, Readout readout) {
+        RunConfig config = TestRuns.config(
+                method.equals("external")
+                        ? Map.of("method", method, "checkerModel", "other")
+                        : Map.of("method", method));
+        Function<String, WeightVersion> named = name -> new WeightVersion(new BaseModel(name, "0"), null);
+        assertThat(config.checker(named.apply("now"), named.apply("zero")))
+                .extracting("weights", "readout")
+                .containsExactly(named.apply(weights), readout);
+    }
+
+    static Stream<Arguments> contradictions() {
+        return Stream.of(
+                Arguments.of("batchSize", Map.of("batchSize", 101)),
+                Arguments.of("miniBatchSize", Map.of("batchSize", 4, "miniBatchSize", 5)),
+                Arguments.of("rollouts", Map.of("rollouts", 1)),
+                Arguments.of("learningRate", Map.of("learningRate", Double.NaN)),
+                Arguments.of("method", Map.of("method", "ppo")),
+                Arguments.of("checkerModel", Map.of("checkerModel", "other")),
+                Arguments.of("checkerModel", Map.of("method", "external")),
+                Arguments.of("traces", Map.of("method", "teacherSft")),
+                Arguments.of("warmStartRoles", Map.of("warmStartRoles", List.of("judge"))),
+                Arguments.of("thinking", Map.of("thinking", true)));
+    }
+
+    @ParameterizedTest
+    @MethodSource("contradictions")
+    void refusesByField(String field, Map<String, ?> fields) {
+        assertThatThrownBy(() -> TestRuns.config(fields))
+                .isInstanceOfSatisfying(
+                        InvalidRequestException.class,
+                        e -> assertThat(e.field()).isEqualTo(field));
+    }
+
+    @Test
+    void anEpochHasEachInstanceOnceAndTheNextIsShuffledAnew() {
+        List<Integer> first = IntStream.rangeClosed(1, 2)
+                .boxed()
+                .flatMap(step -> DataOrder.batch(7, 8, 4, step).stream())
+                .toList();
+        List<Integer> second = IntStream.rangeClosed(3, 4)
+                .boxed()
+                .flatMap(step -> DataOrder.batch(7, 8, 4, step).stream())
+                .toList();
+        assertThat(first).containsExactlyInAnyOrder(0, 1, 2, 3, 4, 5, 6, 7);
+        assertThat(second).containsExactlyInAnyOrderElementsOf(first).isNotEqualTo(first);
+    }
+
+    @Test
+    void everyStepInstanceCallAndSampleHasItsOwnSeed() {
+        assertThat(IntStream.range(0, 4096)
+                        .mapToObj(i -> Seeds.derive(
+                                Seeds.derive(0, Seeds.Use.TRAINING, i & 7, i >> 3 & 7),
+                                Seeds.Use.ROLLOUT,
+                                i >> 6 & 7,
+                                i >> 9)))
+                .doesNotHaveDuplicates();
+    }
+}
