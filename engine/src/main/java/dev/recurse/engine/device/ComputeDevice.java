@@ -1,0 +1,142 @@
+package dev.recurse.engine.device;
+
+import ai.djl.engine.Engine;
+import ai.djl.engine.EngineException;
+import ai.djl.pytorch.jni.JniUtils;
+import ai.djl.util.cuda.CudaUtils;
+import dev.recurse.engine.checkpoint.ModelException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A CPU or one GPU, with the dtype that models compute in there. All work on a device belongs on one thread. */
+public final class ComputeDevice implements AutoCloseable {
+    private static final Pattern NAME = Pattern.compile("auto|cpu|cuda(?::(\\d{1,3}))?");
+    private static final int FIRST_BFLOAT16_CAPABILITY = 80;
+    private static final Kernel ONEDNN_HAS_BFLOAT16 = new Kernel("""
+            def onednn_has_bfloat16(unused: int) -> bool:
+              return ops.mkldnn._is_mkldnn_bf16_supported()
+            """);
+
+    private final String name;
+    private final Dtype dtype;
+    private final boolean packsWeights;
+
+    private ComputeDevice(String name, Dtype dtype, boolean packsWeights) {
+        this.name = name;
+        this.dtype = dtype;
+        this.packsWeights = packsWeights;
+    }
+
+    /**
+     * Opens a device, or refuses one that is not there.
+     *
+     * @param device auto, cpu, cuda or cuda:N
+     * @param dtype float32, bfloat16, or auto for bfloat16 where the hardware has it
+     * @param threads for the CPU's kernels, in the whole process; 0 for all cores
+     */
+    public static ComputeDevice open(String device, String dtype, int threads) {
+        Matcher name = NAME.matcher(device);
+        if (!name.matches()) {
+            throw new ModelException("Unknown device '%s'. Use auto, cpu, cuda or cuda:N.".formatted(device));
+        }
+        if (threads < 0) {
+            throw new ModelException("The number of threads is %d. Use 0 for all cores.".formatted(threads));
+        }
+        try {
+            Libtorch.start();
+        } catch (ModelException e) {
+            // A CUDA build of libtorch may not load at all on a node that has no driver.
+            throw new ModelException("The device '%s' cannot be used. %s".formatted(device, e.getMessage()), e);
+        }
+        JniUtils.setNumThreads(threads == 0 ? Runtime.getRuntime().availableProcessors() : threads);
+        int gpus = Engine.getEngine("PyTorch").getGpuCount();
+        if (device.equals("cpu") || (device.equals("auto") && gpus == 0)) {
+            return cpu(dtype);
+        }
+        int index = name.group(1) == null ? 0 : Integer.parseInt(name.group(1));
+        if (index >= gpus) {
+            throw new ModelException(("The device '%s' is not there: libtorch sees %d GPUs. "
+                            + "A GPU needs its driver, and a CUDA build of libtorch in PYTORCH_LIBRARY_PATH.")
+                    .formatted(device, gpus));
+        }
+        boolean bfloat16 = Integer.parseInt(CudaUtils.getComputeCapability(index)) >= FIRST_BFLOAT16_CAPABILITY;
+        return new ComputeDevice("cuda:" + index, choose(dtype, bfloat16), false);
+    }
+
+    private static ComputeDevice cpu(String dtypeName) {
+        boolean oneDnn = Set.of("amd64", "x86_64").contains(System.getProperty("os.arch"));
+        boolean oneDnnBfloat16 = false;
+        try (var answer = ONEDNN_HAS_BFLOAT16.call(0)) {
+            oneDnnBfloat16 = answer.toBoolean();
+        } catch (EngineException builtWithoutOneDnn) {
+            oneDnn = false;
+        }
+        Dtype dtype = choose(dtypeName, oneDnnBfloat16 && cpuHasBfloat16());
+        return new ComputeDevice("cpu", dtype, oneDnn && (dtype == Dtype.FLOAT32 || oneDnnBfloat16));
+    }
+
+    /** oneDNN also emulates bfloat16 on older AVX-512, where float32 is faster. */
+    private static boolean cpuHasBfloat16() {
+        try (Stream<String> lines = Files.lines(Path.of("/proc/cpuinfo"))) {
+            return lines.anyMatch(line -> line.contains("avx512_bf16") || line.contains("amx_bf16"));
+        } catch (IOException notLinux) {
+            return false;
+        }
+    }
+
+    private static Dtype choose(String dtype, boolean hasBfloat16) {
+        return switch (dtype) {
+            case "auto" -> hasBfloat16 ? Dtype.BFLOAT16 : Dtype.FLOAT32;
+            case "float32" -> Dtype.FLOAT32;
+            case "bfloat16" -> Dtype.BFLOAT16;
+            default -> throw new ModelException("Unknown dtype '%s'. Use auto, float32 or bfloat16.".formatted(dtype));
+        };
+    }
+
+    /** Either cpu or cuda:N. */
+    public String name() {
+        return name;
+    }
+
+    /** Either float32 or bfloat16. */
+    public String dtype() {
+        return dtype.name().toLowerCase(Locale.ROOT);
+    }
+
+    public Dtype computeType() {
+        return dtype;
+    }
+
+    public boolean isGpu() {
+        return !name.equals("cpu");
+    }
+
+    /** Whether frozen weights are held in oneDNN's blocked layout. */
+    public boolean packsWeights() {
+        return packsWeights;
+    }
+
+    /** The same device with plain matrix products, as a GPU or an ARM processor runs them. */
+    public ComputeDevice withPlainWeights() {
+        return new ComputeDevice(name, dtype, false);
+    }
+
+    public Scope scope() {
+        return new Scope(this);
+    }
+
+    /** Gives back the memory that the allocators kept. Models, adapters and trainers are closed by their owners. */
+    @Override
+    public void close() {
+        if (isGpu()) {
+            JniUtils.emptyCudaCache();
+        }
+        ProcessTuning.returnFreeMemory();
+    }
+}

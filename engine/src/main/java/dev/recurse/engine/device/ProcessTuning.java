@@ -1,0 +1,49 @@
+package dev.recurse.engine.device;
+
+import com.sun.jna.NativeLibrary;
+import com.sun.jna.Platform;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Settings of glibc, OpenMP and oneDNN that must be made before libtorch loads. The operator's own variables win. */
+final class ProcessTuning {
+    private static final Logger LOG = LoggerFactory.getLogger(ProcessTuning.class);
+    private static final int M_TRIM_THRESHOLD = -1;
+    private static final int M_TOP_PAD = -2;
+    private static final int M_MMAP_THRESHOLD = -3;
+
+    private ProcessTuning() {}
+
+    static void apply() {
+        // By default glibc returns each freed activation to the kernel, and the next one faults its pages in again.
+        if (System.getenv("MALLOC_TOP_PAD_") == null) {
+            call("mallopt", M_MMAP_THRESHOLD, 32 << 20);
+            call("mallopt", M_TRIM_THRESHOLD, 256 << 20);
+            call("mallopt", M_TOP_PAD, 64 << 20);
+        }
+        // Long enough to bridge two kernels. The default spins for milliseconds, on cores that the services need.
+        if (System.getenv("OMP_WAIT_POLICY") == null) {
+            call("setenv", "GOMP_SPINCOUNT", "3000", 0);
+        }
+        // oneDNN generates code for each shape of product, and two caches keep it. At their default of 1,024 entries
+        // they grow to about 400 MB, though a shape seldom returns after its pass.
+        call("setenv", "ONEDNN_PRIMITIVE_CACHE_CAPACITY", "256", 0);
+        call("setenv", "LRU_CACHE_CAPACITY", "256", 0);
+    }
+
+    static void returnFreeMemory() {
+        call("malloc_trim", 0L);
+    }
+
+    private static void call(String function, Object... arguments) {
+        try {
+            if (Platform.isLinux()) {
+                NativeLibrary.getInstance(Platform.C_LIBRARY_NAME)
+                        .getFunction(function)
+                        .invokeInt(arguments);
+            }
+        } catch (LinkageError e) {
+            LOG.debug("The C library has no usable {}", function, e);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+package dev.recurse.engine.device;
+
+import ai.djl.pytorch.jni.IValue;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Runs kernels and owns their results. Native memory is freed when its scope closes, never by the collector. */
+public final class Scope implements AutoCloseable {
+    private static final Kernel INTS = new Kernel("""
+            def ints(values: List[int], device: str) -> Tensor:
+              return torch.tensor(values, dtype=4, device=torch.device(device))
+            """);
+    private static final Kernel FLOATS = new Kernel("""
+            def floats(values: List[float], device: str) -> Tensor:
+              return torch.tensor(values, dtype=6, device=torch.device(device))
+            """);
+    private static final Kernel EMPTY = new Kernel("""
+            def empty(shape: List[int], dtype: int, device: str, zeroed: bool) -> Tensor:
+              made = torch.empty(shape, dtype=dtype, device=torch.device(device))
+              return made.zero_() if zeroed else made
+            """);
+    private static final Kernel TO_HOST = new Kernel("""
+            def to_host(x: Tensor) -> Tensor:
+              return torch.to(x, torch.device("cpu"), 6).contiguous()
+            """);
+
+    private final ComputeDevice device;
+    private final List<Tensor> tensors = new ArrayList<>();
+    private final List<Scope> children = new ArrayList<>();
+
+    Scope(ComputeDevice device) {
+        this.device = device;
+    }
+
+    public ComputeDevice device() {
+        return device;
+    }
+
+    /** A scope that closes with this one at the latest. */
+    public Scope child() {
+        Scope child = new Scope(device);
+        children.add(child);
+        return child;
+    }
+
+    /** Runs a kernel that returns a tensor. */
+    public Tensor call(Kernel kernel, Object... arguments) {
+        return own(kernel.call(arguments));
+    }
+
+    /** Runs a kernel that returns a tuple of tensors. */
+    public Tensor[] callForTuple(Kernel kernel, Object... arguments) {
+        try (IValue tuple = kernel.call(arguments)) {
+            return Arrays.stream(tuple.toIValueTuple()).map(this::own).toArray(Tensor[]::new);
+        }
+    }
+
+    /** Runs a kernel that works in place. */
+    public void run(Kernel kernel, Object... arguments) {
+        kernel.call(arguments).close();
+    }
+
+    public Tensor ints(int... values) {
+        return call(INTS, Arrays.stream(values).asLongStream().toArray(), device.name());
+    }
+
+    /** A float32 vector. */
+    public Tensor floats(double... values) {
+        return call(FLOATS, values, device.name());
+    }
+
+    public Tensor empty(Dtype dtype, long... shape) {
+        return call(EMPTY, shape, dtype.code(), device.name(), false);
+    }
+
+    public Tensor zeros(Dtype dtype, long... shape) {
+        return call(EMPTY, shape, dtype.code(), device.name(), true);
+    }
+
+    /** Stands for an optional argument that is absent: a kernel finds that it has no elements. */
+    public Tensor absent() {
+        return empty(device.computeType(), 0);
+    }
+
+    /** Copies a tensor's elements out, in row-major order. */
+    public float[] read(Tensor tensor) {
+        try (IValue host = TO_HOST.call(tensor)) {
+            return Libtorch.floats(host);
+        }
+    }
+
+    /** Takes a tensor over from its scope, so that it outlives that one. */
+    public Tensor adopt(Tensor tensor) {
+        tensor.owner = this;
+        tensors.add(tensor);
+        return tensor;
+    }
+
+    private Tensor own(IValue value) {
+        return adopt(new Tensor(value, this));
+    }
+
+    @Override
+    public void close() {
+        children.forEach(Scope::close);
+        children.clear();
+        for (Tensor tensor : tensors) {
+            if (tensor.owner == this) {
+                tensor.close();
+            }
+        }
+        tensors.clear();
+    }
+}

@@ -1,0 +1,210 @@
+package dev.recurse.engine.generate;
+
+import dev.recurse.engine.model.Adapter;
+import dev.recurse.engine.model.KvBuffer;
+import dev.recurse.engine.model.LanguageModel;
+import dev.recurse.engine.model.Span;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Generates with one set of weights, a pass at a time. Requests join and leave between passes.
+ *
+ * <p>A product's rounding depends on its shape, so an isolated request shares no pass, and its passes are cut by its
+ * own tokens alone: its trunk at the {@link TrunkCuts}, then the rest. It takes from the cache only chunks that were computed
+ * in just that way.
+ */
+public final class Batcher implements AutoCloseable {
+    private static final int MAX_RUNNING = 64;
+    private static final int MAX_RUNNING_ISOLATED = 4;
+
+    /** Short requests finish in their first turn, and a long one holds up the others for no more than this. */
+    private static final int PASSES_PER_TURN = 16;
+
+    private record Running(Job job, Cohort cohort, KvBuffer buffer, long bytes) {}
+
+    private final LanguageModel model;
+    private final KvMemory memory;
+    private final KvMemory.Owner owner;
+    private final Decoder decoder;
+    private final int passTokens;
+    private final TrunkCuts cuts;
+    private final Deque<Job.Wave> waiting = new ArrayDeque<>();
+    private final Deque<Running> running = new ArrayDeque<>();
+    private int passesInTurn;
+    private long computedTokens;
+    private boolean closed;
+
+    public Batcher(LanguageModel model, @Nullable Adapter adapter, KvMemory memory) {
+        this.model = model;
+        this.memory = memory;
+        this.owner = new KvMemory.Owner(model, adapter);
+        this.decoder = new Decoder(model, adapter);
+        // Enough rows for an efficient product, and few enough that a pass is short.
+        this.passTokens = model.device().isGpu() ? 2048 : model.config().parameters() < 200_000_000 ? 256 : 64;
+        this.cuts = new TrunkCuts(passTokens);
+    }
+
+    /** The replies come in the sequences' order. A request that cannot work fails its future, with the reason. */
+    public CompletableFuture<List<Generated>> submit(GenerationRequest request) {
+        CompletableFuture<List<Generated>> future = new CompletableFuture<>();
+        try {
+            if (closed) {
+                throw new IllegalStateException("The batcher is closed");
+            }
+            Job job = new Job(request, model.config(), future);
+            waiting.addAll(job.waves(tokens -> memory.couldHold(KvBuffer.bytes(model, tokens))));
+            job.completeIfDone();
+        } catch (RuntimeException | Error e) {
+            future.completeExceptionally(e);
+        }
+        return future;
+    }
+
+    /** Runs one pass. Returns false if there is no work, or if other batchers hold the memory that it needs. */
+    public boolean step() {
+        boolean retired = retire();
+        admit();
+        if (running.isEmpty()) {
+            if (!waiting.isEmpty()) {
+                memory.starve(this);
+            }
+            return retired;
+        }
+        List<Running> members = running.element().job().isIsolated()
+                ? List.of(running.element())
+                : running.stream().filter(one -> !one.job().isIsolated()).toList();
+        try {
+            pass(members);
+        } catch (RuntimeException | Error e) {
+            members.forEach(member -> member.job().fail(e));
+        }
+        if (++passesInTurn >= PASSES_PER_TURN && !running.isEmpty()) {
+            running.add(running.remove());
+            passesInTurn = 0;
+        }
+        retire();
+        return true;
+    }
+
+    /** Whether nothing is left to do. Frees what cancelled requests held. */
+    public boolean idle() {
+        retire();
+        return waiting.isEmpty() && running.isEmpty();
+    }
+
+    /** How many tokens have gone through the model, which leaves out all that were shared or cached. */
+    public long computedTokens() {
+        return computedTokens;
+    }
+
+    private void admit() {
+        // Running down lets the starved batcher in, if the caller prefers it.
+        if (memory.takeStarvation(this) && !running.isEmpty()) {
+            return;
+        }
+        while (!waiting.isEmpty() && hasUseFor(waiting.element())) {
+            long bytes = KvBuffer.bytes(model, waiting.element().capacity());
+            if (!memory.reserve(bytes)) {
+                return;
+            }
+            start(waiting.remove(), bytes);
+        }
+    }
+
+    /** A request that would only wait stays out: it holds no memory, and may yet find its prefix cached. */
+    private boolean hasUseFor(Job.Wave wave) {
+        List<Running> alike = running.stream()
+                .filter(one -> one.job().isIsolated() == wave.job().isIsolated())
+                .toList();
+        return wave.job().isIsolated()
+                ? alike.size() < MAX_RUNNING_ISOLATED
+                : alike.size() < MAX_RUNNING
+                        && alike.stream()
+                                        .mapToInt(one -> one.cohort().pending())
+                                        .sum()
+                                < passTokens;
+    }
+
+    private void start(Job.Wave wave, long bytes) {
+        try {
+            running.add(
+                    new Running(wave.job(), new Cohort(wave.replies()), new KvBuffer(model, wave.capacity()), bytes));
+        } catch (RuntimeException | Error e) {
+            memory.release(bytes);
+            wave.job().fail(e);
+        }
+    }
+
+    private void pass(List<Running> members) {
+        members.stream().filter(member -> member.cohort().computed() == 0).forEach(this::restore);
+        // Those that decode come first, so that a long prompt does not stall them.
+        List<Running> byNeed = members.stream()
+                .sorted(Comparator.comparingInt(one -> one.cohort().pending()))
+                .toList();
+        List<Decoder.Work> works = new ArrayList<>();
+        int room = passTokens;
+        for (Running member : byNeed) {
+            Cohort cohort = member.cohort();
+            int trunkLeft = Math.min(cohort.trunk().length, cuts.after(cohort.computed())) - cohort.computed();
+            int rows = Math.min(room, member.job().isIsolated() && trunkLeft > 0 ? trunkLeft : cohort.pending());
+            if (rows > 0) {
+                works.add(new Decoder.Work(
+                        cohort, new Span(cohort.tree(), cohort.computed(), cohort.computed() + rows, member.buffer())));
+                room -= rows;
+            }
+        }
+        decoder.run(works);
+        computedTokens += passTokens - room;
+        for (int i = 0; i < works.size(); i++) {
+            Running member = byNeed.get(i);
+            int[] trunk = member.cohort().trunk();
+            if (works.get(i).span().from() < trunk.length
+                    && trunk.length <= works.get(i).span().to()) {
+                memory.remember(owner, trunk, member.job().isIsolated(), member.buffer());
+            }
+        }
+    }
+
+    private void restore(Running member) {
+        Cohort cohort = member.cohort();
+        TrunkCuts exact = member.job().isIsolated() ? cuts : null;
+        cohort.advanceTo(memory.restore(owner, cohort.trunk(), cohort.cacheable(), exact, member.buffer()));
+    }
+
+    /** Frees what is finished, failed or cancelled, and returns whether there was any. */
+    private boolean retire() {
+        boolean dropped = waiting.removeIf(wave -> wave.job().isOver());
+        List<Running> over = running.stream()
+                .filter(one -> one.job().isOver() || one.cohort().isDone())
+                .toList();
+        for (Running one : over) {
+            if (one.equals(running.peek())) {
+                passesInTurn = 0;
+            }
+            running.remove(one);
+            one.buffer().close();
+            memory.release(one.bytes());
+        }
+        // Last, because a future's callbacks run here and may call this batcher.
+        over.forEach(one -> one.job().completeIfDone());
+        return dropped || !over.isEmpty();
+    }
+
+    /** Cancels all unfinished requests. The prefixes stay cached until {@link KvMemory#forget}. */
+    @Override
+    public void close() {
+        closed = true;
+        Stream.concat(running.stream().map(Running::job), waiting.stream().map(Job.Wave::job))
+                .toList()
+                .forEach(job -> job.fail(new CancellationException("The batcher was closed")));
+        retire();
+    }
+}

@@ -1,0 +1,99 @@
+package dev.recurse.engine.generate;
+
+import dev.recurse.engine.device.Kernel;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+import dev.recurse.engine.model.Adapter;
+import dev.recurse.engine.model.ChoiceLogits;
+import dev.recurse.engine.model.LanguageModel;
+import dev.recurse.engine.model.Rows;
+import dev.recurse.engine.model.Span;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The tensor side of generation: one pass over some cohorts' next nodes, and the draws that it makes possible. */
+record Decoder(LanguageModel model, @Nullable Adapter adapter) {
+    /** An inverse CDF in place of multinomial: it is much faster, and each sequence brings its own random number. */
+    private static final Kernel SAMPLE = new Kernel("""
+            def sample(logits: Tensor, temperatures: Tensor, uniforms: Tensor, any_greedy: bool) -> Tensor:
+              temperature = temperatures.unsqueeze(1)
+              greedy = temperature == 0
+              scaled = torch.to(logits, 6).div_(temperature.masked_fill(greedy, 1))
+              probabilities = scaled.softmax(-1)
+              cumulative = probabilities.cumsum(-1)
+              threshold = uniforms.unsqueeze(1).clamp_max(0.9999999) * cumulative[:, -1:]
+              tokens = torch.searchsorted(cumulative, threshold, right=True).clamp_max_(logits.size(1) - 1)
+              if any_greedy:
+                tokens = torch.where(greedy, scaled.argmax(-1, True), tokens)
+              return torch.cat([torch.to(tokens, 6), probabilities.gather(1, tokens).log_()], 1)
+            """);
+
+    /** A span of a cohort's tree. */
+    record Work(Cohort cohort, Span span) {}
+
+    /** A reply that draws from a row of the pass's hidden states. */
+    private record Draw(Reply reply, int row) {}
+
+    void run(List<Work> works) {
+        Map<Integer, Integer> wanted = new LinkedHashMap<>();
+        List<Draw> choices = new ArrayList<>();
+        List<Draw> free = new ArrayList<>();
+        int firstRow = 0;
+        for (Work work : works) {
+            for (Cohort.Draw draw : work.cohort().drawsBefore(work.span().to())) {
+                int passRow = firstRow + draw.node() - work.span().from();
+                wanted.putIfAbsent(passRow, wanted.size());
+                List<Draw> kind = draw.reply().allowed().length == 0 ? free : choices;
+                kind.add(new Draw(draw.reply(), wanted.get(passRow)));
+            }
+            firstRow += work.span().rows();
+        }
+        try (Scope scope = model.device().scope()) {
+            Tensor hidden = model.forward(
+                    scope,
+                    works.stream().map(Work::span).toList(),
+                    wanted.keySet().stream().mapToInt(Integer::intValue).toArray(),
+                    adapter);
+            choose(scope, hidden, choices);
+            int slice = model.head().sliceRows();
+            for (int from = 0; from < free.size(); from += slice) {
+                sample(hidden, free.subList(from, Math.min(free.size(), from + slice)));
+            }
+        }
+        works.forEach(work -> work.cohort().advanceTo(work.span().to()));
+    }
+
+    private void choose(Scope scope, Tensor hidden, List<Draw> draws) {
+        if (!draws.isEmpty()) {
+            var logits = new ChoiceLogits(
+                    scope,
+                    model.head(),
+                    hidden,
+                    draws.stream().map(draw -> draw.reply().allowed()));
+            draws.forEach(draw ->
+                    draw.reply().choose(logits.at(draw.row(), draw.reply().allowed())));
+        }
+    }
+
+    private void sample(Tensor hidden, List<Draw> draws) {
+        try (Scope scope = model.device().scope()) {
+            Tensor rows = Rows.of(
+                    scope, hidden, scope.ints(draws.stream().mapToInt(Draw::row).toArray()));
+            List<Reply> replies = draws.stream().map(Draw::reply).toList();
+            float[] drawn = scope.read(scope.call(
+                    SAMPLE,
+                    model.head().all(scope, rows).value(),
+                    scope.floats(
+                            replies.stream().mapToDouble(Reply::temperature).toArray()),
+                    scope.floats(
+                            replies.stream().mapToDouble(Reply::nextUniform).toArray()),
+                    replies.stream().anyMatch(reply -> reply.temperature() == 0)));
+            for (int i = 0; i < replies.size(); i++) {
+                replies.get(i).accept((int) drawn[2 * i], drawn[2 * i + 1]);
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.Kernel;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+
+/** A frozen weight, [outputs, inputs], in the layout that its device multiplies fastest. */
+final class Matrix {
+    private static final Kernel PREPARE = new Kernel("""
+            def prepare(weight: Tensor, packed: bool) -> Tensor:
+              return ops.mkldnn._reorder_linear_weight(weight, 128) if packed else weight
+            """);
+    private static final Kernel TRANSPOSE = new Kernel("""
+            def transpose(weight: Tensor, packed: bool) -> Tensor:
+              return weight.to_dense().t().contiguous() if packed else weight.t()
+            """);
+    private static final Kernel MULTIPLY = new Kernel("""
+            def multiply(x: Tensor, weight: Tensor, bias: Tensor, packed: bool) -> Tensor:
+              offset: Optional[Tensor] = None
+              if bias.numel() > 0:
+                offset = bias
+              if packed:
+                return ops.mkldnn._linear_pointwise(x, weight, offset, "none", annotate(List[Optional[number]], []), "")
+              return torch.linear(x, weight, offset)
+            """);
+
+    private final Tensor weight;
+    private final Tensor bias;
+    private final boolean packed;
+
+    private Matrix(Tensor weight, Tensor bias, boolean packed) {
+        this.weight = weight;
+        this.bias = bias;
+        this.packed = packed;
+    }
+
+    static Matrix of(Scope scope, Tensor dense, Tensor bias) {
+        boolean packed = scope.device().packsWeights();
+        return new Matrix(scope.call(PREPARE, dense, packed), bias, packed);
+    }
+
+    Tensor multiply(Scope scope, Tensor x) {
+        return scope.call(MULTIPLY, x, weight, bias, packed);
+    }
+
+    /** The matrix of the way back. A packed one is a second copy, a plain one only a view. */
+    Matrix transposed(Scope scope) {
+        try (Tensor dense = scope.call(TRANSPOSE, weight, packed)) {
+            return of(scope, dense, scope.absent());
+        }
+    }
+}

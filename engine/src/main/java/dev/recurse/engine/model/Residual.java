@@ -1,0 +1,28 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.Kernel;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+
+/** {@code x + layer(norm(x))}. The stream stays in float32, which costs little and keeps bfloat16's error small. */
+record Residual(RmsNorm norm, Layer layer) implements Layer {
+    private static final Kernel ADD = new Kernel("""
+            def add(update: Tensor, stream: Tensor) -> Tensor:
+              return torch.to(update, 6).add_(stream)
+            """);
+    private static final Kernel CAST = new Kernel("""
+            def cast(x: Tensor, dtype: int) -> Tensor:
+              return torch.to(x, dtype)
+            """);
+
+    @Override
+    public Traced apply(Scope scope, Tensor x, Pass pass) {
+        Traced update = norm.apply(scope, x).then(normed -> layer.apply(scope, normed, pass));
+        Tensor sum = scope.call(ADD, update.value(), x);
+        update.value().close();
+        return new Traced(sum, (back, dy, gradients) -> {
+            Tensor dUpdate = back.call(CAST, dy, back.device().computeType().code());
+            return back.call(ADD, update.back(back, dUpdate, gradients), dy);
+        });
+    }
+}

@@ -1,0 +1,28 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.Kernel;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+
+/** RMS normalisation over the last dimension, computed in float32. Its result has the device's dtype. */
+record RmsNorm(Tensor weight, double epsilon) {
+    private static final Kernel FORWARD = new Kernel("""
+            def rms_norm(input: Tensor, weight: Tensor, epsilon: float, dtype: int) -> Tuple[Tensor, Tensor]:
+              x = torch.to(input, 6)
+              scale = torch.linalg_vector_norm(x, 2, [-1], True).square_().div_(x.size(-1)).add_(epsilon).rsqrt_()
+              return torch.to((x * scale).mul_(weight), dtype), scale
+            """);
+    private static final Kernel BACKWARD = new Kernel("""
+            def rms_norm_backward(dy: Tensor, input: Tensor, weight: Tensor, scale: Tensor) -> Tensor:
+              x = torch.to(input, 6)
+              g = torch.to(dy, 6) * weight
+              along = (g * x).sum([-1], True).mul_(scale * scale).div_(x.size(-1))
+              return torch.to(g.addcmul_(x, along, value=-1).mul_(scale), input.dtype)
+            """);
+
+    Traced apply(Scope scope, Tensor x) {
+        Tensor[] result = scope.callForTuple(
+                FORWARD, x, weight, epsilon, scope.device().computeType().code());
+        return new Traced(result[0], (back, dy, gradients) -> back.call(BACKWARD, dy, x, weight, result[1]));
+    }
+}

@@ -1,0 +1,102 @@
+package dev.recurse.engine.model;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Token sequences merged wherever they begin alike, so that each distinct token is one node. Nodes are numbered in
+ * the order of their making, which puts a parent before its children.
+ */
+public final class TokenTree {
+    /** The parent of a sequence's first token. */
+    public static final int ROOT = -1;
+
+    private record Node(int parent, int token, int position) {}
+
+    /** A node's subtree takes the places {@code first} to {@code last} of a depth-first walk, itself the first. */
+    record Intervals(int[] first, int[] last) {}
+
+    private final List<Node> nodes = new ArrayList<>();
+    private final Map<Node, Integer> numbers = new HashMap<>();
+
+    public int size() {
+        return nodes.size();
+    }
+
+    /** The node for a token after {@code parent}, made if there is none. */
+    public int extend(int parent, int token) {
+        return numbers.computeIfAbsent(new Node(parent, token, parent == ROOT ? 0 : position(parent) + 1), this::add);
+    }
+
+    /** The last node of the tokens after {@code parent}. */
+    public int extend(int parent, int[] tokens) {
+        int node = parent;
+        for (int token : tokens) {
+            node = extend(node, token);
+        }
+        return node;
+    }
+
+    /** The node itself if its number is at least {@code bound}, else a twin of it whose number is. */
+    public int atOrAfter(int node, int bound) {
+        if (node >= bound) {
+            return node;
+        }
+        return numbers.compute(nodes.get(node), (key, twin) -> twin != null && twin >= bound ? twin : add(key));
+    }
+
+    private int add(Node node) {
+        nodes.add(node);
+        return nodes.size() - 1;
+    }
+
+    int token(int node) {
+        return nodes.get(node).token();
+    }
+
+    int position(int node) {
+        return nodes.get(node).position();
+    }
+
+    BitSet withAncestors(int from, int to) {
+        BitSet seen = new BitSet(to);
+        for (int start = from; start < to; start++) {
+            for (int node = start;
+                    node != ROOT && !seen.get(node);
+                    node = nodes.get(node).parent()) {
+                seen.set(node);
+            }
+        }
+        return seen;
+    }
+
+    /** For the first {@code count} nodes. One node is another's ancestor if its interval holds the other's place. */
+    Intervals intervals(int count) {
+        // Both are indexed by node + 1, to make room for the root.
+        int[] descendants = new int[count + 1];
+        int[] nextPlace = new int[count + 1];
+        for (int node = count - 1; node >= 0; node--) {
+            descendants[nodes.get(node).parent() + 1] += descendants[node + 1] + 1;
+        }
+        int[] first = new int[count];
+        int[] last = new int[count];
+        for (int node = 0; node < count; node++) {
+            int parent = nodes.get(node).parent() + 1;
+            first[node] = nextPlace[parent];
+            last[node] = first[node] + descendants[node + 1];
+            nextPlace[parent] = last[node] + 1;
+            nextPlace[node + 1] = first[node] + 1;
+        }
+        return new Intervals(first, last);
+    }
+
+    /** How many tokens two sequences share from their start. */
+    public static int sharedLength(int[] one, int[] other) {
+        int mismatch = Arrays.mismatch(one, other);
+        return mismatch < 0 ? one.length : mismatch;
+    }
+}

@@ -1,0 +1,106 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.Kernel;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+
+/**
+ * Softmax attention in which each token sees its ancestors, a tile of queries at a time. The way back recomputes a
+ * tile's probabilities, so memory grows with the number of tokens and not with its square.
+ */
+final class TreeAttention {
+    private static final Kernel ARRANGE = new Kernel("""
+            def arrange(qk: Tensor, v: Tensor, scale: float) -> Tuple[Tensor, Tensor, Tensor]:
+              rows, key_heads, size = v.size()
+              query_heads = qk.size(1) - key_heads
+              q = (qk[:, :query_heads] * scale).view([rows, key_heads, -1, size]).transpose(0, 1).contiguous()
+              kv = torch.stack([qk[:, query_heads:].transpose(0, 1), v.transpose(0, 1)])
+              return q, kv, v.new_empty([rows, query_heads * size])
+            """);
+    private static final Kernel STORE = new Kernel("""
+            def store(cache: Tensor, layer: int, slot: int, kv: Tensor, row: int, rows: int) -> Tensor:
+              stored = cache[layer]
+              stored.narrow(2, slot, rows).copy_(kv.narrow(2, row, rows))
+              return stored
+            """);
+    private static final Kernel FORWARD = new Kernel("""
+            def attend(out: Tensor, queries: Tensor, stored: Tensor, row: int, keys: Tensor, mask: Tensor) -> Tensor:
+              rows, _, width = mask.size()
+              kv = stored.index_select(2, keys) if keys.numel() > 0 else stored.narrow(2, 0, width)
+              q = queries.narrow(1, row, rows)
+              scores = torch.bmm(q.flatten(1, 2), kv[0].transpose(1, 2))
+              scores.view([q.size(0), rows, -1, width]).add_(mask)
+              attended = torch.bmm(scores.softmax(-1), kv[1]).view_as(q).transpose(0, 1)
+              return out.narrow(0, row, rows).view_as(attended).copy_(attended)
+            """);
+    private static final Kernel START_BACKWARD = new Kernel("""
+            def start_backward(q: Tensor, kv: Tensor) -> Tuple[Tensor, Tensor]:
+              return torch.empty_like(q), torch.zeros_like(kv, dtype=6)
+            """);
+    private static final Kernel BACKWARD = new Kernel("""
+            def attend_backward(dq: Tensor, dkv: Tensor, d_out: Tensor, queries: Tensor, stored: Tensor,
+                row: int, keys: Tensor, mask: Tensor) -> Tensor:
+              rows, _, width = mask.size()
+              kv = stored.index_select(2, keys) if keys.numel() > 0 else stored.narrow(2, 0, width)
+              key_heads, size = kv.size(1), kv.size(3)
+              q = queries.narrow(1, row, rows).flatten(1, 2)
+              scores = torch.bmm(q, kv[0].transpose(1, 2))
+              scores.view([key_heads, rows, -1, width]).add_(mask)
+              p = scores.softmax(-1)
+              dy = d_out.narrow(0, row, rows).view([rows, key_heads, -1, size]).transpose(0, 1).reshape(q.size())
+              d_scores = torch._softmax_backward_data(torch.bmm(dy, kv[1].transpose(1, 2)), p, -1, p.dtype)
+              dq.narrow(1, row, rows).flatten(1, 2).copy_(torch.bmm(d_scores, kv[0]))
+              d_tile = torch.to(torch.stack([torch.bmm(d_scores.transpose(1, 2), q), torch.bmm(p.transpose(1, 2), dy)]), 6)
+              if keys.numel() > 0:
+                return dkv.index_add_(2, keys, d_tile)
+              return dkv.narrow(2, 0, width).add_(d_tile)
+            """);
+    private static final Kernel FINISH_BACKWARD = new Kernel("""
+            def finish_backward(dq: Tensor, dkv: Tensor, scale: float) -> Tuple[Tensor, Tensor]:
+              by_row = torch.to(dkv, dq.dtype).transpose(1, 2)
+              return torch.cat([dq.mul_(scale).transpose(0, 1).flatten(1, 2), by_row[0]], 1), by_row[1]
+            """);
+
+    private final double scale;
+
+    /** [key heads, rows, query heads of each, size], scaled. */
+    private final Tensor queries;
+
+    /** [2, key heads, rows, size]. */
+    private final Tensor keysAndValues;
+
+    /** [rows, query heads * size]. */
+    private final Tensor output;
+
+    TreeAttention(Scope scope, Attention.Heads heads, Tensor queriesAndKeys, Tensor values) {
+        scale = 1 / Math.sqrt(heads.size());
+        Tensor[] arranged = scope.callForTuple(ARRANGE, queriesAndKeys, values, scale);
+        queries = arranged[0];
+        keysAndValues = arranged[1];
+        output = arranged[2];
+    }
+
+    Tensor forward(Scope scope, Pass pass, int layer) {
+        for (Pass.Part part : pass.parts()) {
+            Span span = part.span();
+            KvBuffer cache = span.cache();
+            Tensor stored = cache == null
+                    ? keysAndValues
+                    : scope.call(STORE, cache.tensor(), layer, span.from(), keysAndValues, part.row(), span.rows());
+            for (AttentionTile tile : part.tiles()) {
+                tile.withMask(mask -> scope.run(FORWARD, output, queries, stored, tile.row(), tile.keys(), mask));
+            }
+        }
+        return output;
+    }
+
+    /** For a pass over one whole tree. Returns the gradients of the constructor's two tensors. */
+    Tensor[] backward(Scope scope, Pass pass, Tensor dOutput) {
+        Tensor[] sums = scope.callForTuple(START_BACKWARD, queries, keysAndValues);
+        for (AttentionTile tile : pass.parts().get(0).tiles()) {
+            tile.withMask(mask -> scope.run(
+                    BACKWARD, sums[0], sums[1], dOutput, queries, keysAndValues, tile.row(), tile.keys(), mask));
+        }
+        return scope.callForTuple(FINISH_BACKWARD, sums[0], sums[1], scale);
+    }
+}

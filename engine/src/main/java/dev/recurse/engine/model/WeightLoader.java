@@ -1,0 +1,37 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.Dtype;
+import dev.recurse.engine.device.Kernel;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+import java.util.List;
+
+/** Builds layers from a checkpoint's tensors, in the scope that the model keeps. */
+record WeightLoader(Scope scope, TensorFiles files, ModelConfig config) {
+    private static final Kernel CONCATENATE = new Kernel("""
+            def concatenate(first: Tensor, second: Tensor) -> Tensor:
+              return torch.cat([first, second])
+            """);
+
+    Tensor tensor(String name) {
+        return files.read(scope, name, scope.device().computeType());
+    }
+
+    RmsNorm norm(String name) {
+        return new RmsNorm(files.read(scope, name, Dtype.FLOAT32), config.normEpsilon);
+    }
+
+    Linear linear(LinearSpec spec) {
+        try (Scope scratch = scope.device().scope()) {
+            Tensor bias = spec.biased() ? scope.adopt(stacked(scratch, spec.names(".bias"))) : scope.absent();
+            return new Linear(spec, Matrix.of(scope, stacked(scratch, spec.names(".weight")), bias));
+        }
+    }
+
+    private Tensor stacked(Scope scratch, List<String> names) {
+        return names.stream()
+                .map(name -> files.read(scratch, name, scope.device().computeType()))
+                .reduce((first, second) -> scratch.call(CONCATENATE, first, second))
+                .orElseThrow();
+    }
+}
