@@ -1,0 +1,133 @@
+package dev.recurse.worker.device;
+
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.engine.device.ComputeDevice;
+import dev.recurse.engine.generate.Generated;
+import dev.recurse.engine.generate.GenerationRequest;
+import dev.recurse.engine.generate.KvMemory;
+import dev.recurse.engine.model.Adapter;
+import dev.recurse.engine.model.LanguageModel;
+import dev.recurse.worker.text.ModelTexts;
+import dev.recurse.worker.weights.Loaded;
+import dev.recurse.worker.weights.Residents;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A device with its scheduler and caches. The services of one JVM share it, and so hold one copy of the weights. */
+public final class Device implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Device.class);
+    private static final Map<DeviceSettings, Device> OPEN = new HashMap<>();
+
+    private final DeviceSettings settings;
+    private final Scheduler scheduler;
+    private final ComputeDevice compute;
+    private final KvMemory kvMemory;
+    private final Residents<WeightVersion, Loaded> weights;
+    private final Lanes lanes;
+    private final ModelTexts texts;
+    private final Map<Priority, Long> generatedTokens = new ConcurrentHashMap<>();
+    private int users;
+
+    private Device(DeviceSettings settings, Scheduler scheduler) {
+        this.settings = settings;
+        this.scheduler = scheduler;
+        compute = scheduler.call(
+                Priority.ONLINE, () -> ComputeDevice.open(settings.name(), settings.dtype(), settings.threads()));
+        kvMemory = scheduler.call(
+                Priority.ONLINE, () -> new KvMemory(settings.kvMemory().toBytes()));
+        weights = new Residents<>(settings.weightMemory().toBytes());
+        texts = new ModelTexts(
+                settings.kvMemory().toBytes() / compute.computeType().bytes());
+        lanes = new Lanes(scheduler, kvMemory);
+        LOG.info("Computing on {}", description());
+    }
+
+    /** Each call needs its own {@link #close()}. */
+    public static Device open(DeviceSettings settings) {
+        synchronized (OPEN) {
+            Device device = OPEN.computeIfAbsent(settings, Device::start);
+            device.users++;
+            return device;
+        }
+    }
+
+    private static Device start(DeviceSettings settings) {
+        Scheduler scheduler = new Scheduler();
+        try {
+            return new Device(settings, scheduler);
+        } catch (RuntimeException e) {
+            scheduler.close();
+            throw e;
+        }
+    }
+
+    /** Such as "cpu bfloat16". */
+    public String description() {
+        return compute.name() + " " + compute.dtype();
+    }
+
+    public ComputeDevice compute() {
+        return compute;
+    }
+
+    public Scheduler scheduler() {
+        return scheduler;
+    }
+
+    public Residents<WeightVersion, Loaded> weights() {
+        return weights;
+    }
+
+    public ModelTexts texts() {
+        return texts;
+    }
+
+    public List<Generated> generate(Loaded loaded, GenerationRequest request, Priority priority) {
+        List<Generated> replies = lanes.generate(loaded, request, priority);
+        generatedTokens.merge(
+                priority,
+                replies.stream().mapToLong(reply -> reply.tokens().length).sum(),
+                Long::sum);
+        return replies;
+    }
+
+    long generatedTokens(Priority priority) {
+        return generatedTokens.getOrDefault(priority, 0L);
+    }
+
+    /** Off the compute thread this may be a moment old. */
+    long kvBytes() {
+        return kvMemory.usedBytes();
+    }
+
+    /** Frees weights, and with them the prefixes that they computed, so that no cache outlives its version. */
+    public void free(LanguageModel model, @Nullable Adapter adapter) {
+        scheduler.post(() -> {
+            lanes.close(model, adapter);
+            kvMemory.forget(model, adapter);
+            if (adapter == null) {
+                model.close();
+            } else {
+                adapter.close();
+            }
+        });
+    }
+
+    @Override
+    public void close() {
+        synchronized (OPEN) {
+            if (--users == 0) {
+                OPEN.remove(settings);
+                weights.close();
+                scheduler.post(kvMemory::close);
+                scheduler.post(compute::close);
+                scheduler.close();
+            }
+        }
+    }
+}

@@ -1,0 +1,22 @@
+package dev.recurse.worker.device;
+
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * Settings under {@code recurse.device}.
+ *
+ * @param name auto, cpu, cuda or cuda:N
+ * @param dtype auto, float32 or bfloat16
+ * @param threads for a CPU's kernels; 0 is every core
+ * @param kvMemory for keys and values, both of running sequences and of cached prefixes
+ * @param weightMemory beyond this, weights that are not in use are unloaded, except for the last that were
+ */
+@ConfigurationProperties("recurse.device")
+public record DeviceSettings(
+        @DefaultValue("auto") String name,
+        @DefaultValue("auto") String dtype,
+        @DefaultValue("0") int threads,
+        @DefaultValue("768MB") DataSize kvMemory,
+        @DefaultValue("2GB") DataSize weightMemory) {}

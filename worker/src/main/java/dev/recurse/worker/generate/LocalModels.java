@@ -1,0 +1,97 @@
+package dev.recurse.worker.generate;
+
+import dev.recurse.core.message.Stamp;
+import dev.recurse.core.weights.Artifact;
+import dev.recurse.core.weights.BaseModel;
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.engine.generate.Generated;
+import dev.recurse.engine.generate.GenerationRequest;
+import dev.recurse.engine.generate.Sequence;
+import dev.recurse.engine.hub.DownloadProgress;
+import dev.recurse.engine.model.Adapter;
+import dev.recurse.engine.model.LanguageModel;
+import dev.recurse.worker.device.Device;
+import dev.recurse.worker.device.Priority;
+import dev.recurse.worker.text.ModelText;
+import dev.recurse.worker.weights.AdapterFiles;
+import dev.recurse.worker.weights.Loaded;
+import dev.recurse.worker.weights.ModelSource;
+import dev.recurse.worker.weights.Residents;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+
+/** Weight versions on this process's own device. */
+public final class LocalModels implements Generator {
+    private final Device device;
+    private final ModelSource source;
+    private final AdapterFiles adapters;
+
+    public LocalModels(Device device, ModelSource source, AdapterFiles adapters) {
+        this.device = device;
+        this.source = source;
+        this.adapters = adapters;
+    }
+
+    @Override
+    public ModelText text(BaseModel model) {
+        return device.texts().of(model, source);
+    }
+
+    @Override
+    public List<Generated> generate(
+            WeightVersion weights, List<Sequence> sequences, boolean repeatable, Priority priority) {
+        if (sequences.isEmpty()) {
+            return List.of();
+        }
+        Set<Integer> stops = text(weights.base()).tokenizer().stopTokens();
+        try (Residents.Lease<Loaded> lease = lease(weights)) {
+            return device.generate(lease.value(), new GenerationRequest(sequences, stops, repeatable), priority);
+        }
+    }
+
+    @Override
+    public void preload(WeightVersion weights) {
+        if (weights.base().remote().isEmpty()) {
+            lease(weights).close();
+        }
+    }
+
+    @Override
+    public Stamp stamp(WeightVersion weights) {
+        return new Stamp(
+                weights, weights.base().remote().isPresent() ? weights.base().name() : device.description());
+    }
+
+    public Residents.Lease<Loaded> lease(WeightVersion weights) {
+        Artifact adapter = weights.adapter();
+        return device.weights()
+                .lease(
+                        weights,
+                        () -> adapter == null ? loadBase(weights.base()) : loadAdapter(weights.base(), adapter));
+    }
+
+    private Loaded loadBase(BaseModel base) {
+        Path folder = source.fetch(base, DownloadProgress.NONE);
+        return device.scheduler().call(Priority.ONLINE, () -> {
+            LanguageModel model = LanguageModel.load(device.compute(), folder);
+            return new Loaded(model, null, model.bytes(), () -> device.free(model, null));
+        });
+    }
+
+    private Loaded loadAdapter(BaseModel base, Artifact artifact) {
+        Residents.Lease<Loaded> under = lease(new WeightVersion(base, null));
+        try {
+            LanguageModel model = under.value().model();
+            Adapter adapter = adapters.read(
+                    artifact, folder -> device.scheduler().call(Priority.ONLINE, () -> model.loadAdapter(folder)));
+            return new Loaded(model, adapter, adapter.bytes(), () -> {
+                device.free(model, adapter);
+                under.close();
+            });
+        } catch (RuntimeException e) {
+            under.close();
+            throw e;
+        }
+    }
+}

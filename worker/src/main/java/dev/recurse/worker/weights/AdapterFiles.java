@@ -1,0 +1,45 @@
+package dev.recurse.worker.weights;
+
+import dev.recurse.core.weights.Artifact;
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.platform.artifact.ArtifactStore;
+import dev.recurse.platform.artifact.Sha256;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Function;
+
+/** Moves PEFT folders into and out of the artifact store. */
+public final class AdapterFiles {
+    private final ArtifactStore store;
+
+    public AdapterFiles(ArtifactStore store) {
+        this.store = store;
+    }
+
+    /** The digest is part of the address, so that a learner that was fenced out can overwrite nothing that differs. */
+    public Artifact put(String addressPrefix, Path folder) throws IOException {
+        String sha256 = Sha256.of(folder.resolve(WeightVersion.ADAPTER_WEIGHTS));
+        Artifact adapter = new Artifact(addressPrefix + "-" + sha256, sha256);
+        for (String file : List.of(WeightVersion.ADAPTER_CONFIG, WeightVersion.ADAPTER_WEIGHTS)) {
+            store.put(adapter.address() + "/" + file, folder.resolve(file));
+        }
+        return adapter;
+    }
+
+    /** Reads an adapter from a checked copy, which lasts as long as the reading. */
+    public <T> T read(Artifact adapter, Function<Path, T> reader) {
+        return Scratch.with("load the weights " + adapter.address(), folder -> {
+            try (InputStream config = store.open(adapter.address() + "/" + WeightVersion.ADAPTER_CONFIG)) {
+                Files.copy(config, folder.resolve(WeightVersion.ADAPTER_CONFIG));
+            }
+            store.fetch(
+                    adapter.address() + "/" + WeightVersion.ADAPTER_WEIGHTS,
+                    adapter.sha256(),
+                    folder.resolve(WeightVersion.ADAPTER_WEIGHTS));
+            return reader.apply(folder);
+        });
+    }
+}

@@ -1,0 +1,14 @@
+package dev.recurse.worker.weights;
+
+import dev.recurse.engine.model.Adapter;
+import dev.recurse.engine.model.LanguageModel;
+import org.jspecify.annotations.Nullable;
+
+/** A weight version on the device. Only the compute thread may use its model and adapter. */
+public record Loaded(LanguageModel model, @Nullable Adapter adapter, long bytes, Runnable free)
+        implements Residents.Resident {
+    @Override
+    public void unload() {
+        free.run();
+    }
+}

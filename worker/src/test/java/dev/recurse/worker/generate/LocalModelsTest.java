@@ -1,0 +1,134 @@
+package dev.recurse.worker.generate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.recurse.core.prompt.ReplyScript;
+import dev.recurse.core.prompt.Templates;
+import dev.recurse.core.weights.Artifact;
+import dev.recurse.core.weights.BaseModel;
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.engine.generate.Generated;
+import dev.recurse.engine.generate.Segment;
+import dev.recurse.engine.generate.Sequence;
+import dev.recurse.engine.train.ScoredSequence;
+import dev.recurse.worker.TinyModels;
+import dev.recurse.worker.device.Device;
+import dev.recurse.worker.device.DeviceSettings;
+import dev.recurse.worker.device.Priority;
+import dev.recurse.worker.text.ModelText;
+import dev.recurse.worker.text.ReplyLayout;
+import dev.recurse.worker.text.Tokens;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.springframework.util.unit.DataSize;
+
+class LocalModelsTest {
+    @TempDir
+    Path scratch;
+
+    private TinyModels tiny;
+
+    @BeforeEach
+    void open() {
+        tiny = new TinyModels(scratch);
+    }
+
+    @AfterEach
+    void close() {
+        tiny.close();
+    }
+
+    private float logProb(WeightVersion weights) {
+        int[] prompt = tiny.models.text(tiny.base).tokenizer().prompt("The same prompt. ".repeat(20), false);
+        Sequence sequence = new Sequence(prompt, List.of(new Segment.Free(1, Set.of())), 0, 0);
+        return tiny.models
+                .generate(weights, List.of(sequence), true, Priority.ONLINE)
+                .get(0)
+                .drawn()
+                .get(0)
+                .logProb();
+    }
+
+    @Test
+    void noCacheCrossesVersions() throws IOException {
+        float before = logProb(tiny.untrained);
+        float after = logProb(tiny.adapted());
+        assertThat(after).isNotEqualTo(before);
+        assertThat(logProb(tiny.untrained)).isEqualTo(before);
+
+        tiny.close();
+        tiny = new TinyModels(scratch);
+        assertThat(logProb(tiny.adapted())).isEqualTo(after);
+    }
+
+    @Test
+    void weightsThatAreNotTheNamedOnesAreNeverUsed() throws IOException {
+        WeightVersion forged = new WeightVersion(
+                tiny.base, new Artifact(tiny.adapted().adapter().address(), "0".repeat(64)));
+        assertThatThrownBy(() -> logProb(forged)).hasMessageContaining("is corrupt");
+        assertThatThrownBy(() -> logProb(new WeightVersion(tiny.base, new Artifact("gone", ""))))
+                .hasMessageContaining("is missing");
+        assertThatThrownBy(() -> tiny.models.preload(new WeightVersion(new BaseModel(tiny.base.name(), "other"), null)))
+                .hasMessageContaining("have changed since the model was pinned");
+    }
+
+    @Test
+    void onlyAllowedFoldersAreRead() {
+        for (String path : List.of(scratch.toString(), TinyModels.FOLDER + "/../..", "./fixtures/models/llama")) {
+            assertThatThrownBy(() -> tiny.source.pin(path)).hasMessageContaining("RECURSE_MODELS_FOLDERS");
+        }
+    }
+
+    @Test
+    void aTaughtReplyHasTheTokensAndChoicesOfASampledOne() {
+        ModelText text = tiny.models.text(tiny.base);
+        ReplyLayout layout = text.layout(ReplyScript.audit(Templates.compact(), 2, 0));
+        int[] prompt = text.tokenizer().prompt("Judge it.", false);
+        List<Sequence> sequences = LongStream.range(0, 8)
+                .mapToObj(seed -> new Sequence(prompt, layout.segments(), 2, seed))
+                .toList();
+        for (Generated sampled : tiny.models.generate(tiny.untrained, sequences, false, Priority.SAMPLING)) {
+            ScoredSequence taught = layout.following(
+                    prompt,
+                    sampled.choices().stream().map(Generated.Chosen::option).toList());
+            assertThat(taught.reply()).isEqualTo(sampled.tokens());
+            assertThat(taught.targets()).zipSatisfy(sampled.drawn(), (target, drawn) -> {
+                assertThat(target.position()).isEqualTo(drawn.position());
+                assertThat(target.allowed()).containsExactlyInAnyOrder(drawn.allowed());
+            });
+        }
+    }
+
+    @Test
+    void aBudgetShrinksToWhatTheKvMemoryHolds() {
+        DeviceSettings tight =
+                new DeviceSettings("cpu", "float32", 1, DataSize.ofKilobytes(256), DataSize.ofMegabytes(64));
+        try (Device device = Device.open(tight)) {
+            LocalModels models = new LocalModels(device, tiny.source, tiny.adapters);
+            ModelText text = models.text(tiny.base);
+            int[] prompt = text.tokenizer().prompt("Go on.", false);
+            List<Segment> reply = text.fit(prompt, ReplyScript.free(8000)).fold(List::copyOf, problem -> List.of());
+            assertThat(models.generate(
+                                    tiny.untrained, List.of(new Sequence(prompt, reply, 0, 0)), false, Priority.ONLINE)
+                            .get(0)
+                            .tokens())
+                    .isNotEmpty();
+            assertThat(text.fit(new int[1000], ReplyScript.free(1)).toString()).contains("recurse.device.kv-memory");
+        }
+    }
+
+    @Test
+    void aSharedPrefixCountsOnce() {
+        assertThat(Tokens.distinct(List.of(
+                        new int[] {1, 2, 3}, new int[] {9}, new int[] {1, 2}, new int[] {1, 2, 4, 5}, new int[] {9})))
+                .isEqualTo(6);
+    }
+}

@@ -1,0 +1,69 @@
+package dev.recurse.worker.remote;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.recurse.worker.FakeEndpoint;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class EndpointsTest {
+    private FakeEndpoint remote;
+
+    @BeforeEach
+    void start() throws IOException {
+        remote = new FakeEndpoint();
+    }
+
+    @AfterEach
+    void stop() {
+        remote.close();
+    }
+
+    private Answer ask() {
+        return remote.endpoints()
+                .ask(remote.weights().base(), List.of(new Question("Hi", 9, 0, -1)))
+                .get(0);
+    }
+
+    @Test
+    void waitsOutOverloadAndReportsATruncatedReply() {
+        remote.answer(429, "slow down");
+        remote.answer(502, "<html>");
+        remote.reply("1:<ans>", "length");
+        assertThat(ask().reply()).extracting("value.truncated").isEqualTo(true);
+        assertThat(remote.requests).hasSize(3).last().satisfies(request -> {
+            assertThat(request.get("model").asString()).isEqualTo("big-1");
+            assertThat(request.get("max_tokens").asInt()).isEqualTo(9);
+            assertThat(request.get("seed").asLong()).isNotNegative();
+        });
+    }
+
+    @Test
+    void aRefusalIsQuotedWithoutTheKeyAndNotRetried() {
+        remote.answer(400, "{\"error\": \"bad key " + FakeEndpoint.KEY + "\"}");
+        assertThatThrownBy(this::ask)
+                .hasMessage("The endpoint big failed: it answered 400 {\"error\": \"bad key [key]\"}");
+        assertThat(remote.requests).hasSize(1);
+    }
+
+    @Test
+    void aPromptBeyondItsContextIsUnscoredAndNoFailure() {
+        remote.answer(400, "{\"error\": {\"code\": \"context_length_exceeded\"}}");
+        assertThat(ask().reply()).extracting("problem.code").isEqualTo("too_long");
+    }
+
+    @Test
+    void givesUpOnAServerThatStaysDown() {
+        assertThatThrownBy(this::ask).isInstanceOf(UncheckedIOException.class).hasMessageContaining("503 down");
+    }
+
+    @Test
+    void knowsOnlyTheOperatorsNames() {
+        assertThatThrownBy(() -> remote.endpoints().pin("other")).hasMessageContaining("has named [big]");
+    }
+}
