@@ -1,0 +1,127 @@
+package dev.recurse.learner.commit;
+
+import dev.recurse.core.loop.Milestone;
+import dev.recurse.core.message.Decision;
+import dev.recurse.core.step.GroupRecord;
+import dev.recurse.core.step.StepMetrics;
+import dev.recurse.core.weights.Artifact;
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.learner.lease.Claim;
+import dev.recurse.learner.lease.Interruption;
+import dev.recurse.learner.lease.Leases;
+import dev.recurse.platform.artifact.ArtifactStore;
+import dev.recurse.platform.json.Json;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.support.TransactionTemplate;
+
+/** A run's steps in PostgreSQL. A step is there whole, once, or not at all. */
+@Component
+public final class Ledger {
+    private static final Logger LOG = LoggerFactory.getLogger(Ledger.class);
+
+    private final JdbcClient sql;
+    private final TransactionTemplate transaction;
+    private final Leases leases;
+    private final ArtifactStore store;
+
+    public Ledger(JdbcClient sql, TransactionTemplate transaction, Leases leases, ArtifactStore store) {
+        this.sql = sql;
+        this.transaction = transaction;
+        this.leases = leases;
+        this.store = store;
+    }
+
+    public Optional<Committed> latest(String run) {
+        return sql.sql("""
+                        select r.step, r.empty_steps, w.checkpoint, w.last, w.weights, r.optimizer
+                        from learner.runs r join learner.weight_versions w on w.run_id = r.id and w.step = r.step
+                        where r.id = ?""")
+                .param(run)
+                .query((row, number) -> new Committed(
+                        new Milestone(row.getInt(1), row.getInt(2), row.getBoolean(3), row.getBoolean(4)),
+                        new Snapshot(
+                                Json.read(row.getString(5), WeightVersion.class),
+                                row.getString(6) == null ? null : Json.read(row.getString(6), Artifact.class))))
+                .optional();
+    }
+
+    public WeightVersion stepZero(String run) {
+        return sql.sql("select weights from learner.weight_versions where run_id = ? and step = 0")
+                .param(run)
+                .query((row, number) -> Json.read(row.getString(1), WeightVersion.class))
+                .single();
+    }
+
+    public Optional<Decision> decision(String run, int step) {
+        return sql.sql("select action, reason from monitor.decisions where run_id = ? and step = ?")
+                .params(run, step)
+                .query((row, number) ->
+                        new Decision(run, step, Decision.Action.valueOf(row.getString(1)), row.getString(2)))
+                .optional();
+    }
+
+    /**
+     * Commits a step whose files are already whole, or throws {@link Interruption} if the claim is lost.
+     *
+     * @param metrics null at step 0
+     */
+    public void commit(Claim claim, Committed step, @Nullable StepMetrics metrics, List<GroupRecord> groups) {
+        Milestone at = step.milestone();
+        Snapshot files = step.snapshot();
+        transaction.executeWithoutResult(status -> {
+            int held = leases.held(
+                            claim, "step = :step, empty_steps = :empty, optimizer = :optimizer, attempts = 1", "")
+                    .param("step", at.step())
+                    .param("empty", at.emptySteps())
+                    .param("optimizer", files.optimizer() == null ? null : Json.text(files.optimizer()))
+                    .update();
+            if (held == 0) {
+                throw new Interruption(Interruption.Cause.FENCED);
+            }
+            sql.sql(
+                            "insert into learner.weight_versions (run_id, step, weights, sha256, checkpoint, last) values (?, ?, ?, ?, ?, ?)")
+                    .params(
+                            claim.run(),
+                            at.step(),
+                            Json.text(files.weights()),
+                            files.adapter().sha256(),
+                            at.checkpoint(),
+                            at.last())
+                    .update();
+            if (metrics != null) {
+                sql.sql("insert into learner.steps (run_id, step, metrics) values (?, ?, ?::jsonb)")
+                        .params(claim.run(), at.step(), Json.text(metrics))
+                        .update();
+            }
+            for (int position = 0; position < groups.size(); position++) {
+                sql.sql("insert into learner.rollouts (run_id, step, position, body) values (?, ?, ?, ?)")
+                        .params(claim.run(), at.step(), position, Json.text(groups.get(position)))
+                        .update();
+            }
+        });
+    }
+
+    /** Removes what only served to resume from a step. A checkpoint's weights stay. */
+    public void discard(Committed step) {
+        List<Artifact> spent = new ArrayList<>();
+        Optional.ofNullable(step.snapshot().optimizer()).ifPresent(spent::add);
+        if (!step.milestone().checkpoint()) {
+            spent.add(step.snapshot().adapter());
+        }
+        for (Artifact artifact : spent) {
+            try {
+                store.delete(artifact.address());
+            } catch (IOException e) {
+                LOG.warn("Cannot remove {}, which is no longer needed: {}", artifact.address(), e.toString());
+            }
+        }
+    }
+}

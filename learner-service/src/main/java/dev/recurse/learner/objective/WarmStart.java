@@ -1,0 +1,91 @@
+package dev.recurse.learner.objective;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.recurse.core.instance.Evidence;
+import dev.recurse.core.instance.Labels;
+import dev.recurse.core.run.DataOrder;
+import dev.recurse.core.run.RunConfig;
+import dev.recurse.core.run.Seeds;
+import dev.recurse.core.warmstart.Lessons;
+import dev.recurse.core.warmstart.Schedule;
+import dev.recurse.learner.policy.Policy;
+import dev.recurse.worker.text.ModelText;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Supervised training before the loop, whose result is step 0. */
+public final class WarmStart {
+    private static final Logger LOG = LoggerFactory.getLogger(WarmStart.class);
+
+    private final RunConfig config;
+    private final ModelText text;
+    private final Lessons lessons;
+
+    public WarmStart(RunConfig config, ModelText text) {
+        this.config = config;
+        this.text = text;
+        this.lessons = new Lessons(
+                config.spec(), config.warmStartRoles(), config.method().readout());
+    }
+
+    /**
+     * Trains the policy, and leaves it with a new optimizer for the loop.
+     *
+     * @param labels of the instances that have any, by position
+     * @param progress hears of instances done and instances in all, and may throw to abandon the work
+     */
+    public void teach(
+            Policy policy,
+            Map<Integer, Labels> labels,
+            Function<List<Integer>, Map<Integer, Evidence>> evidence,
+            BiConsumer<Integer, Integer> progress) {
+        List<List<Integer>> batches = batches(List.copyOf(labels.keySet()));
+        int done = 0;
+        for (int update = 0; update < batches.size(); update++) {
+            progress.accept(done, labels.size() * config.warmStartEpochs());
+            List<Integer> batch = batches.get(update);
+            int criteria = batch.stream()
+                    .mapToInt(at -> requireNonNull(labels.get(at)).byCriterion().size())
+                    .sum();
+            List<List<Supervised.Example>> examples = new ArrayList<>();
+            for (Map.Entry<Integer, Evidence> instance : evidence.apply(batch).entrySet()) {
+                long seed = Seeds.derive(config.seed(), Seeds.Use.COIN, update, instance.getKey());
+                examples.add(
+                        lessons.of(instance.getValue(), requireNonNull(labels.get(instance.getKey())), seed).stream()
+                                .map(lesson -> new Supervised.Example(
+                                        Supervised.taught(lesson, text, config.format()), lesson.weight() / criteria))
+                                .toList());
+            }
+            double rate = config.warmStartLearningRate() * Schedule.factor(update, batches.size());
+            Supervised.Outcome outcome = Supervised.update(policy, examples, config, rate);
+            done += batch.size();
+            LOG.debug(
+                    "Warm start: {} instances, loss {}, gradient {}",
+                    done,
+                    outcome.loss(),
+                    outcome.update().gradNorm());
+        }
+        policy.resetOptimizer();
+    }
+
+    private List<List<Integer>> batches(List<Integer> positions) {
+        List<List<Integer>> batches = new ArrayList<>();
+        for (int epoch = 0; epoch < config.warmStartEpochs(); epoch++) {
+            List<Integer> order =
+                    DataOrder.shuffled(Seeds.derive(config.seed(), Seeds.Use.WARM_START_ORDER, epoch), positions.size())
+                            .stream()
+                            .map(positions::get)
+                            .toList();
+            for (int first = 0; first < order.size(); first += config.warmStartBatchSize()) {
+                batches.add(order.subList(first, Math.min(first + config.warmStartBatchSize(), order.size())));
+            }
+        }
+        return batches;
+    }
+}

@@ -1,0 +1,196 @@
+package dev.recurse.learner.plan;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.recurse.core.plan.JudgePlan;
+import dev.recurse.core.plan.JudgePlanRequest;
+import dev.recurse.core.plan.RunPlan;
+import dev.recurse.core.plan.RunPlanRequest;
+import dev.recurse.core.prompt.JudgeSpec;
+import dev.recurse.core.request.Checks;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.core.run.DataOrder;
+import dev.recurse.core.run.Preset;
+import dev.recurse.core.run.RunConfig;
+import dev.recurse.core.run.RunRequest;
+import dev.recurse.core.run.RunSettings;
+import dev.recurse.core.weights.Artifact;
+import dev.recurse.core.weights.BaseModel;
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.engine.checkpoint.ModelException;
+import dev.recurse.engine.train.LoraSettings;
+import dev.recurse.learner.data.Datasets;
+import dev.recurse.platform.internal.InternalRoutes;
+import dev.recurse.worker.device.Device;
+import dev.recurse.worker.generate.Generator;
+import dev.recurse.worker.remote.Endpoints;
+import dev.recurse.worker.text.ModelText;
+import dev.recurse.worker.weights.AdapterFiles;
+import dev.recurse.worker.weights.ModelSource;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RestController;
+
+/** Finds out, before anything is started, whether a run or a judge can work on its model. */
+@RestController
+final class Planner {
+    /** Tokenizing a whole set could take minutes. One that is missed here and does not fit is unscored, never cut. */
+    private static final int LONGEST_MEASURED = 256;
+
+    /** The budget of a model behind an endpoint, whose context is not known. */
+    private static final int ENDPOINT_TOKENS = 4096;
+
+    private final ModelSource source;
+    private final Generator generator;
+    private final AdapterFiles adapters;
+    private final Datasets datasets;
+    private final Device device;
+    private final Endpoints endpoints;
+
+    Planner(
+            ModelSource source,
+            Generator generator,
+            AdapterFiles adapters,
+            Datasets datasets,
+            Device device,
+            Endpoints endpoints) {
+        this.endpoints = endpoints;
+        this.source = source;
+        this.generator = generator;
+        this.adapters = adapters;
+        this.datasets = datasets;
+        this.device = device;
+    }
+
+    @PostMapping(InternalRoutes.JUDGE_PLANS)
+    JudgePlan judge(@RequestBody JudgePlanRequest request) {
+        String endpoint = request.endpoint();
+        if (endpoint != null) {
+            return new JudgePlan(
+                    new WeightVersion(blaming("endpoint", () -> endpoints.pin(endpoint)), null),
+                    Preset.LORA.spec().withBudgets(ENDPOINT_TOKENS, ENDPOINT_TOKENS));
+        }
+        JudgeSpec spec =
+                Preset.named(request.preset(), device.compute().isGpu()).spec();
+        BaseModel base = pin("model", Checks.present("model", request.model()));
+        int half = generator.text(base).context() / 2;
+        return new JudgePlan(
+                new WeightVersion(base, null),
+                spec.withBudgets(Math.min(spec.maxNewTokens(), half), Math.min(spec.checkerMaxNewTokens(), half)));
+    }
+
+    @PostMapping(InternalRoutes.RUN_PLANS)
+    RunPlan run(@RequestBody RunPlanRequest planned) {
+        RunRequest request = planned.request();
+        JudgePlan start = planned.start();
+        Preset preset = Preset.named(request.preset(), device.compute().isGpu());
+        JudgeSpec wanted = request.spec(start == null ? preset.spec() : start.spec());
+        BaseModel base = start == null
+                ? pin("model", Checks.present("model", request.model()))
+                : start.weights().base();
+        if (base.remote().isPresent()) {
+            throw new InvalidRequestException(
+                    "startFrom", "startFrom names an endpoint, whose weights cannot be trained");
+        }
+        ModelText text = blaming("startFrom", () -> generator.text(base));
+        RunSettings.ExternalChecker checker = externalChecker(planned);
+        BaseModel checkerBase = checker == null ? base : checker.weights().base();
+        boolean remoteChecker = checkerBase.remote().isPresent();
+
+        ContextFit fit = new ContextFit(
+                wanted,
+                request.chosenMethod().readout(),
+                text,
+                remoteChecker ? text : blaming("checkerJudge", () -> generator.text(checkerBase)));
+        dataOf(request)
+                .forEach((field, dataset) -> datasets.longest(dataset, LONGEST_MEASURED)
+                        .forEach((position, evidence) -> fit.measure(field, position, evidence)));
+        JudgeSpec fitted =
+                fit.fitted(request.maxNewTokens() != null, request.checkerMaxNewTokens() != null && !remoteChecker);
+        JudgeSpec spec = remoteChecker
+                ? fitted.withBudgets(
+                        fitted.maxNewTokens(), requireNonNullElse(request.checkerMaxNewTokens(), ENDPOINT_TOKENS))
+                : fitted;
+
+        String train = Checks.present("trainDataset", request.trainDataset());
+        int instances = datasets.size(train);
+        RunConfig config = RunSettings.resolve(
+                request,
+                new RunSettings.Facts(preset, base, checker, spec, instances, planned.startFrom(), adapterOf(start)));
+        List<Integer> sample = DataOrder.batch(0, instances, Math.min(Estimator.SAMPLE, instances), 1);
+        RunPlan.Estimates estimates = Estimator.of(
+                config,
+                text,
+                device.description(),
+                instances,
+                datasets.evidence(train, sample).values());
+        return new RunPlan(config, estimates, warnings(config, wanted, text));
+    }
+
+    private RunSettings.@Nullable ExternalChecker externalChecker(RunPlanRequest planned) {
+        String model = planned.request().checkerModel();
+        String endpoint = planned.request().checkerEndpoint();
+        if (planned.checker() != null) {
+            return new RunSettings.ExternalChecker(planned.checker().weights(), planned.checkerJudge());
+        }
+        BaseModel base = model != null
+                ? pin("checkerModel", model)
+                : endpoint != null ? blaming("checkerEndpoint", () -> endpoints.pin(endpoint)) : null;
+        return base == null ? null : new RunSettings.ExternalChecker(new WeightVersion(base, null), null);
+    }
+
+    private List<String> warnings(RunConfig config, JudgeSpec wanted, ModelText text) {
+        List<String> warnings = new ArrayList<>();
+        if (config.maxNewTokens() < wanted.maxNewTokens()
+                || config.checkerMaxNewTokens() < wanted.checkerMaxNewTokens()) {
+            warnings.add("To fit %s, maxNewTokens is %d and checkerMaxNewTokens is %d."
+                    .formatted(text.contextInWords(), config.maxNewTokens(), config.checkerMaxNewTokens()));
+        }
+        if (config.preset() == Preset.LORA && !device.compute().isGpu()) {
+            warnings.add("The lora preset is sized for a GPU, and the learner has a CPU.");
+        }
+        return warnings;
+    }
+
+    private RunSettings.@Nullable StartAdapter adapterOf(@Nullable JudgePlan start) {
+        Artifact adapter = start == null ? null : start.weights().adapter();
+        if (adapter == null) {
+            return null;
+        }
+        LoraSettings lora = blaming("startFrom", () -> adapters.read(adapter, LoraSettings::read));
+        return new RunSettings.StartAdapter(adapter, lora.rank(), lora.alpha());
+    }
+
+    private BaseModel pin(String field, String name) {
+        return blaming(field, () -> {
+            BaseModel pinned = source.pin(name);
+            generator.text(pinned);
+            return pinned;
+        });
+    }
+
+    private static Map<String, String> dataOf(RunRequest request) {
+        Map<String, String> sets = new LinkedHashMap<>();
+        sets.put("trainDataset", Checks.present("trainDataset", request.trainDataset()));
+        sets.put("validationDataset", Checks.present("validationDataset", request.validationDataset()));
+        Optional.ofNullable(request.testDataset()).ifPresent(id -> sets.put("testDataset", id));
+        Optional.ofNullable(request.warmStartDataset()).ifPresent(id -> sets.put("warmStartDataset", id));
+        return sets;
+    }
+
+    private static <T> T blaming(String field, Supplier<T> work) {
+        try {
+            return work.get();
+        } catch (ModelException | UncheckedIOException e) {
+            throw new InvalidRequestException(field, String.valueOf(e.getMessage()));
+        }
+    }
+}

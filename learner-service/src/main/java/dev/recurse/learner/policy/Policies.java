@@ -1,0 +1,96 @@
+package dev.recurse.learner.policy;
+
+import dev.recurse.core.run.RunConfig;
+import dev.recurse.core.run.Seeds;
+import dev.recurse.core.weights.Artifact;
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.engine.model.LanguageModel;
+import dev.recurse.engine.train.LoraSettings;
+import dev.recurse.engine.train.Trainer;
+import dev.recurse.engine.train.TrainerSettings;
+import dev.recurse.learner.commit.Snapshot;
+import dev.recurse.platform.artifact.ArtifactStore;
+import dev.recurse.platform.artifact.Sha256;
+import dev.recurse.worker.device.Device;
+import dev.recurse.worker.device.Priority;
+import dev.recurse.worker.device.Scheduler;
+import dev.recurse.worker.generate.LocalModels;
+import dev.recurse.worker.weights.AdapterFiles;
+import dev.recurse.worker.weights.Loaded;
+import dev.recurse.worker.weights.Residents;
+import dev.recurse.worker.weights.Scratch;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
+
+/** Opens policies from the artifact store, and saves them there. */
+@Component
+public final class Policies {
+    private final Scheduler scheduler;
+    private final LocalModels models;
+    private final AdapterFiles adapters;
+    private final ArtifactStore store;
+
+    public Policies(Device device, LocalModels models, AdapterFiles adapters, ArtifactStore store) {
+        this.scheduler = device.scheduler();
+        this.models = models;
+        this.adapters = adapters;
+        this.store = store;
+    }
+
+    /** With no adapter, it gets a new one, which changes nothing yet. */
+    public Policy open(RunConfig config, @Nullable Artifact adapter) {
+        TrainerSettings settings = new TrainerSettings(config.microBatchTokens(), config.gradientCheckpointing());
+        LoraSettings lora = new LoraSettings(config.loraRank(), config.loraAlpha());
+        long seed = Seeds.derive(config.seed(), Seeds.Use.ADAPTER);
+        Residents.Lease<Loaded> base = models.lease(new WeightVersion(config.base(), null));
+        try {
+            LanguageModel model = base.value().model();
+            Trainer trainer = adapter == null
+                    ? scheduler.call(Priority.LEARNING, () -> Trainer.fresh(model, lora, seed, settings))
+                    : adapters.read(
+                            adapter,
+                            folder -> scheduler.call(Priority.LEARNING, () -> Trainer.load(model, folder, settings)));
+            return new Policy(scheduler, base, trainer);
+        } catch (RuntimeException e) {
+            base.close();
+            throw e;
+        }
+    }
+
+    public Policy resume(RunConfig config, Snapshot snapshot) {
+        Policy policy = open(config, snapshot.adapter());
+        Artifact optimizer = snapshot.optimizer();
+        if (optimizer == null) {
+            return policy;
+        }
+        try {
+            return Scratch.with("load the optimizer's state", folder -> {
+                Path file = folder.resolve("optimizer.safetensors");
+                store.fetch(optimizer.address(), optimizer.sha256(), file);
+                policy.with(trainer -> trainer.loadOptimizer(file));
+                return policy;
+            });
+        } catch (RuntimeException e) {
+            policy.close();
+            throw e;
+        }
+    }
+
+    public Snapshot save(Policy policy, String run, RunConfig config, int step) {
+        String prefix = ArtifactStore.folderOfRun(run);
+        return Scratch.with("store the weights of step " + step, folder -> {
+            policy.with(trainer -> trainer.saveAdapter(folder));
+            WeightVersion weights = new WeightVersion(config.base(), adapters.put(prefix + "/step-" + step, folder));
+            if (step == 0) {
+                return new Snapshot(weights, null);
+            }
+            Path file = folder.resolve("optimizer.safetensors");
+            policy.with(trainer -> trainer.saveOptimizer(file));
+            String sha256 = Sha256.of(file);
+            Artifact optimizer = new Artifact(prefix + "/optimizer-" + step + "-" + sha256, sha256);
+            store.put(optimizer.address(), file);
+            return new Snapshot(weights, optimizer);
+        });
+    }
+}

@@ -1,0 +1,54 @@
+package dev.recurse.learner.policy;
+
+import dev.recurse.engine.train.AdamW;
+import dev.recurse.engine.train.ScoredSequence;
+import dev.recurse.engine.train.SequenceLoss;
+import dev.recurse.engine.train.Trainer;
+import dev.recurse.engine.train.Update;
+import dev.recurse.worker.device.Priority;
+import dev.recurse.worker.device.Scheduler;
+import dev.recurse.worker.weights.Loaded;
+import dev.recurse.worker.weights.Residents;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Weights that are being trained, on the device. Each call takes its turn on the compute thread. */
+public final class Policy implements AutoCloseable {
+    private final Scheduler scheduler;
+    private final Residents.Lease<Loaded> base;
+    private final Trainer trainer;
+
+    Policy(Scheduler scheduler, Residents.Lease<Loaded> base, Trainer trainer) {
+        this.scheduler = scheduler;
+        this.base = base;
+        this.trainer = trainer;
+    }
+
+    public List<float[]> logProbs(List<ScoredSequence> sequences, double temperature) {
+        return scheduler.call(Priority.LEARNING, () -> trainer.logProbs(sequences, temperature));
+    }
+
+    public List<float[]> accumulate(List<ScoredSequence> sequences, double temperature, SequenceLoss loss) {
+        return scheduler.call(Priority.LEARNING, () -> trainer.accumulate(sequences, temperature, loss));
+    }
+
+    /** AdamW with verl's defaults, and the gradient clipped to a global norm of 1. */
+    public Update update(double learningRate, double beta2) {
+        return scheduler.call(
+                Priority.LEARNING, () -> trainer.update(new AdamW(learningRate, 0.9, beta2, 1e-8, 0.01, 1)));
+    }
+
+    public void resetOptimizer() {
+        with(Trainer::resetOptimizer);
+    }
+
+    void with(Consumer<Trainer> use) {
+        scheduler.run(Priority.LEARNING, () -> use.accept(trainer));
+    }
+
+    @Override
+    public void close() {
+        scheduler.post(trainer::close);
+        base.close();
+    }
+}

@@ -1,0 +1,162 @@
+package dev.recurse.learner.run;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.recurse.core.message.Cancellation;
+import dev.recurse.learner.lease.Claim;
+import dev.recurse.learner.lease.HeldRun;
+import dev.recurse.learner.lease.Interruption;
+import dev.recurse.learner.lease.LearnerSettings;
+import dev.recurse.learner.lease.Leases;
+import dev.recurse.platform.bus.Bus;
+import dev.recurse.platform.bus.Topics;
+import dev.recurse.worker.device.DaemonThreads;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.MDC;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.dao.DataAccessResourceFailureException;
+import org.springframework.dao.RecoverableDataAccessException;
+import org.springframework.dao.TransientDataAccessException;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.TransactionException;
+
+/** Takes runs one at a time, keeps the lease on each alive, and records how it ends. */
+@Component
+final class RunQueue implements SmartLifecycle {
+    private static final Logger LOG = LoggerFactory.getLogger(RunQueue.class);
+    private static final int RENEWALS_PER_LEASE = 10;
+
+    private final Leases leases;
+    private final Parts parts;
+    private final long beatMillis;
+    private final Semaphore news = new Semaphore(0);
+    private final Thread driver = new Thread(this::serve, "runs");
+    private final ScheduledExecutorService heart =
+            Executors.newSingleThreadScheduledExecutor(new DaemonThreads("lease"));
+    private volatile @Nullable HeldRun held;
+    private volatile boolean running;
+
+    RunQueue(Leases leases, Parts parts, Bus bus, LearnerSettings settings) {
+        this.leases = leases;
+        this.parts = parts;
+        this.beatMillis = settings.lease().toMillis() / RENEWALS_PER_LEASE;
+        bus.watch(Topics.RUNS, requested -> {
+            news.release();
+            heart.execute(this::beat);
+        });
+    }
+
+    private void serve() {
+        while (running) {
+            try {
+                Optional<Claim> claim = leases.claim();
+                if (claim.isPresent()) {
+                    hold(new HeldRun(claim.get(), leases));
+                    continue;
+                }
+            } catch (RuntimeException e) {
+                LOG.warn("Will go on from the last committed step when the database answers: {}", e.toString());
+            }
+            try {
+                if (news.tryAcquire(beatMillis, TimeUnit.MILLISECONDS)) {
+                    news.drainPermits();
+                }
+            } catch (InterruptedException e) {
+                return;
+            }
+        }
+    }
+
+    private void hold(HeldRun run) {
+        held = run;
+        parts.exchange().listenTo(run.id());
+        MDC.put("run", run.id());
+        try (RunDriver moves = new RunDriver(run, parts)) {
+            run.claim().checkHopeful();
+            run.renew();
+            if (!running) {
+                run.interrupt(Interruption.Cause.SHUTDOWN);
+            }
+            end(run, "succeeded", moves.drive(), null);
+        } catch (Interruption e) {
+            switch (e.why()) {
+                case PAUSE -> leases.pause(run.claim());
+                case CANCEL -> end(run, "cancelled", null, null);
+                case SHUTDOWN -> leases.release(run.claim());
+                case FENCED -> LOG.warn("Another learner has taken over the run {}", run.id());
+            }
+        } catch (DataAccessResourceFailureException
+                | TransientDataAccessException
+                | RecoverableDataAccessException
+                | TransactionException outage) {
+            // The run is not at fault. Its lease runs out, and it is taken again.
+            throw outage;
+        } catch (RuntimeException | OutOfMemoryError e) {
+            if (running) {
+                LOG.error("The run {} failed", run.id(), e);
+                end(run, "failed", null, requireNonNullElse(e.getMessage(), e.toString()));
+            } else {
+                // The device was closed under work that outlasted the shutdown's wait, which is no fault of the run.
+                leases.release(run.claim());
+            }
+        } finally {
+            held = null;
+            parts.exchange().listenTo("");
+            MDC.remove("run");
+        }
+    }
+
+    private void end(HeldRun run, String status, @Nullable String stopReason, @Nullable String error) {
+        if (leases.end(run.claim(), status, stopReason, error)) {
+            tidy(run.id());
+        }
+    }
+
+    private void tidy(String run) {
+        parts.exchange().send(Topics.CANCELLATIONS, new Cancellation(run));
+        parts.ledger().latest(run).ifPresent(parts.ledger()::discard);
+    }
+
+    private void beat() {
+        try {
+            Optional.ofNullable(held).ifPresent(HeldRun::renew);
+            leases.endCancelled().forEach(this::tidy);
+        } catch (RuntimeException e) {
+            LOG.warn("Cannot renew the lease: {}", e.toString());
+        }
+    }
+
+    @Override
+    public void start() {
+        running = true;
+        driver.setDaemon(true);
+        driver.start();
+        var unused = heart.scheduleWithFixedDelay(this::beat, beatMillis, beatMillis, TimeUnit.MILLISECONDS);
+    }
+
+    @Override
+    public void stop() {
+        running = false;
+        heart.shutdownNow();
+        Optional.ofNullable(held).ifPresent(run -> run.interrupt(Interruption.Cause.SHUTDOWN));
+        news.release();
+        try {
+            driver.join(Duration.ofSeconds(20).toMillis());
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    @Override
+    public boolean isRunning() {
+        return running;
+    }
+}

@@ -1,0 +1,153 @@
+package dev.recurse.learner.commit;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.recurse.core.instance.Labels;
+import dev.recurse.core.instance.Verdict;
+import dev.recurse.core.loop.Milestone;
+import dev.recurse.core.run.RunConfig;
+import dev.recurse.core.run.TestRuns;
+import dev.recurse.core.step.GroupRecord;
+import dev.recurse.core.step.StepMetrics;
+import dev.recurse.core.weights.Artifact;
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.learner.data.Datasets;
+import dev.recurse.learner.lease.Claim;
+import dev.recurse.learner.lease.Interruption;
+import dev.recurse.learner.lease.LearnerSettings;
+import dev.recurse.learner.lease.Leases;
+import dev.recurse.platform.json.Json;
+import dev.recurse.platform.schema.Owner;
+import dev.recurse.platform.schema.TestDatabase;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import javax.sql.DataSource;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.springframework.dao.DataAccessException;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.jdbc.datasource.DataSourceTransactionManager;
+import org.springframework.transaction.support.TransactionTemplate;
+
+/** Leases and commits on a real PostgreSQL, with the learner's own role. */
+class LedgerTest {
+    private static final RunConfig CONFIG = TestRuns.config(Map.of());
+    private static final StepMetrics METRICS =
+            new StepMetrics(1, 2.0, 1, 1.0, 0.5, List.of(), 1, 0, 1, 0, null, null, 0, 1, 0, 1, 0, null, 1, 1, 0, 0, 1);
+    private static final List<GroupRecord> GROUPS = List.of(new GroupRecord(1, 0, List.of("a \0 b"), List.of()));
+
+    private final JdbcClient admin = JdbcClient.create(TestDatabase.shared().asAdmin());
+    private final DataSource learner = TestDatabase.shared().as(Owner.LEARNER);
+    private final JdbcClient sql = JdbcClient.create(learner);
+    private final Leases leases = new Leases(sql, new LearnerSettings(Duration.ofMinutes(10)));
+    private final Ledger ledger =
+            new Ledger(sql, new TransactionTemplate(new DataSourceTransactionManager(learner)), leases, null);
+
+    @BeforeEach
+    void queueOneRun() {
+        admin.sql("truncate gateway.datasets cascade").update();
+        for (String set : List.of("train", "validation", "warm")) {
+            admin.sql(
+                            "insert into gateway.datasets (id, name, instances, criteria, labelled_criteria) values (?, '', 1, 1, 1)")
+                    .param(set)
+                    .update();
+            admin.sql("insert into gateway.instances (dataset_id, position, evidence, labels) values (?, 0, '{}', ?)")
+                    .params(set, Json.text(new Labels(Map.of(0, Verdict.YES))))
+                    .update();
+        }
+        admin.sql("""
+                        insert into gateway.runs (id, config, method, train_dataset, validation_dataset, warm_start_dataset)
+                        values ('run', ?, 'recurse', 'train', 'validation', 'warm')""").param(Json.text(CONFIG)).update();
+    }
+
+    private static Committed step(int step) {
+        return new Committed(
+                new Milestone(step, 0, step == 0, false),
+                new Snapshot(
+                        new WeightVersion(TestRuns.BASE, new Artifact("step-" + step, "sha")),
+                        step == 0 ? null : new Artifact("optimizer", "sha")));
+    }
+
+    private void wish(String wish) {
+        admin.sql("update gateway.runs set wish = ?").param(wish).update();
+    }
+
+    @Test
+    void aSecondLearnerTakesOverOnlyALapsedLeaseAndFencesTheFirstOut() {
+        Claim first = leases.claim().orElseThrow();
+        ledger.commit(first, step(0), null, List.of());
+        assertThat(leases.claim()).isEmpty();
+
+        admin.sql("update learner.runs set lease_until = now()").update();
+        Claim second = leases.claim().orElseThrow();
+        assertThat(leases.renew(first)).contains(Interruption.Cause.FENCED);
+        assertThatThrownBy(() -> ledger.commit(first, step(1), METRICS, GROUPS)).isInstanceOf(Interruption.class);
+        assertThat(leases.end(first, "failed", null, "too late")).isFalse();
+        assertThat(ledger.latest("run")).contains(step(0));
+
+        ledger.commit(second, step(1), METRICS, GROUPS);
+        assertThat(ledger.latest("run")).contains(step(1));
+    }
+
+    @Test
+    void aStepCommitsWholeAndOnceOrNotAtAll() {
+        Claim claim = leases.claim().orElseThrow();
+        ledger.commit(claim, step(0), null, List.of());
+        assertThatThrownBy(() -> ledger.commit(claim, step(1), null, GROUPS)).isInstanceOf(DataAccessException.class);
+        assertThat(ledger.latest("run")).contains(step(0));
+
+        ledger.commit(claim, step(1), METRICS, GROUPS);
+        ledger.commit(claim, step(2), METRICS, GROUPS);
+        assertThatThrownBy(() -> ledger.commit(claim, step(1), METRICS, GROUPS))
+                .isInstanceOf(DataAccessException.class);
+        assertThat(ledger.latest("run")).contains(step(2));
+    }
+
+    @Test
+    void aRunThatKillsEveryLearnerIsGivenUpButCleanStopsDoNotCount() {
+        IntStream.range(0, 9).forEach(stop -> leases.release(leases.claim().orElseThrow()));
+        for (int death = 0; death < 5; death++) {
+            leases.claim().orElseThrow().checkHopeful();
+            admin.sql("update learner.runs set lease_until = now()").update();
+        }
+        assertThatThrownBy(leases.claim().orElseThrow()::checkHopeful).hasMessageContaining("5 learners in a row died");
+    }
+
+    @Test
+    void followsItsOwnersWishes() {
+        wish("pause");
+        assertThat(leases.claim()).isEmpty();
+        wish("run");
+        Claim claim = leases.claim().orElseThrow();
+        assertThat(leases.renew(claim)).isEmpty();
+
+        wish("pause");
+        assertThat(leases.renew(claim)).contains(Interruption.Cause.PAUSE);
+        leases.pause(claim);
+        assertThat(leases.claim()).isEmpty();
+        wish("run");
+        leases.pause(leases.claim().orElseThrow());
+
+        wish("cancel");
+        assertThat(leases.endCancelled()).containsExactly("run");
+        assertThat(leases.claim()).isEmpty();
+    }
+
+    @Test
+    void theLearnerReadsNoLabelsButThoseThatTheRunDeclares() {
+        assertThat(leases.claim()).isPresent();
+        Datasets datasets = new Datasets(sql);
+        assertThat(datasets.teachingLabels("run", "warm")).hasSize(1);
+        assertThat(datasets.teachingLabels("run", "train")).isEmpty();
+        assertThat(datasets.teachingLabels("run", "validation")).isEmpty();
+        for (String table : List.of("gateway.instances", "gateway.gold_labels")) {
+            assertThatThrownBy(
+                            () -> sql.sql("select labels from " + table).query().listOfRows())
+                    .rootCause()
+                    .hasMessageContaining("permission denied");
+        }
+    }
+}
