@@ -1,0 +1,78 @@
+package dev.recurse.monitor;
+
+import dev.recurse.monitor.collect.Collector;
+import dev.recurse.monitor.collect.SqlLedger;
+import dev.recurse.monitor.evaluate.Evaluator;
+import dev.recurse.monitor.validate.Validator;
+import dev.recurse.platform.bus.Bus;
+import dev.recurse.platform.bus.BusSettings;
+import dev.recurse.platform.bus.Topics;
+import java.time.Instant;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.support.TransactionTemplate;
+
+/** Connects the monitor to the bus and the clock. PostgreSQL holds all its state, and messages only hurry it. */
+@Component
+class Monitor implements SmartLifecycle {
+    private static final int OPEN_RESULTS = 64;
+
+    private final Ticker validation;
+    // Apart from validation, so that no learner waits behind a large evaluation's bootstrap.
+    private final Ticker evaluation;
+    private final ExecutorService results =
+            Executors.newSingleThreadExecutor(job -> new Thread(job, "monitor-results"));
+    private volatile boolean running;
+
+    Monitor(JdbcClient sql, TransactionTemplate transaction, Bus bus, BusSettings settings) {
+        Collector collector = new Collector(new SqlLedger(sql, transaction), bus, settings.patience(), Instant::now);
+        validation = new Ticker("monitor-validation", Validator.over(sql, transaction, collector, bus)::advance);
+        evaluation = new Ticker("monitor-evaluation", new Evaluator(sql, collector, bus)::advance);
+        bus.watch(Topics.WEIGHTS, weights -> {
+            if (weights.checkpoint()) {
+                validation.wake();
+            }
+        });
+        bus.share(
+                Topics.MONITOR_SCORES,
+                OPEN_RESULTS,
+                result -> CompletableFuture.runAsync(
+                        () -> {
+                            if (collector.receive(result)) {
+                                validation.wake();
+                                evaluation.wake();
+                            }
+                        },
+                        results));
+    }
+
+    @Override
+    public void start() {
+        running = true;
+        validation.start();
+        evaluation.start();
+    }
+
+    @Override
+    public void stop() {
+        running = false;
+        results.shutdownNow();
+        validation.close();
+        evaluation.close();
+    }
+
+    @Override
+    public boolean isRunning() {
+        return running;
+    }
+
+    /** Starts before the bus's consumers, and stops after them. */
+    @Override
+    public int getPhase() {
+        return DEFAULT_PHASE - 1;
+    }
+}

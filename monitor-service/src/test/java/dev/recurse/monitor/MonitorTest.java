@@ -1,0 +1,146 @@
+package dev.recurse.monitor;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.awaitility.Awaitility.await;
+
+import dev.recurse.core.measure.Measurement;
+import dev.recurse.core.message.Cancellation;
+import dev.recurse.core.message.JudgeTask;
+import dev.recurse.core.message.Purpose;
+import dev.recurse.core.message.TaskResult;
+import dev.recurse.core.rollout.Problem;
+import dev.recurse.core.run.Preset;
+import dev.recurse.platform.bus.Bus;
+import dev.recurse.platform.bus.Topic;
+import dev.recurse.platform.bus.Topics;
+import dev.recurse.platform.json.Json;
+import dev.recurse.platform.schema.TestDatabase;
+import java.time.Duration;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Function;
+import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.support.GenericApplicationContext;
+import tools.jackson.databind.JsonNode;
+
+/** The whole service on PostgreSQL, with a bus that the test works by hand. */
+class MonitorTest {
+    private static final RecordingBus bus = new RecordingBus();
+    private static ConfigurableApplicationContext service;
+
+    private final String id = UUID.randomUUID().toString();
+
+    @BeforeAll
+    static void start() {
+        service = MonitorApplication.builder()
+                .properties(TestDatabase.shared().settings())
+                .initializers((GenericApplicationContext beans) ->
+                        beans.registerBean("recording", Bus.class, () -> bus, bean -> bean.setPrimary(true)))
+                .run("--server.address=127.0.0.1", "--server.port=0");
+    }
+
+    @AfterAll
+    static void stop() {
+        service.close();
+    }
+
+    @BeforeEach
+    void clear() {
+        World.clear();
+    }
+
+    private static ConditionFactory patiently() {
+        return await().atMost(Duration.ofMinutes(2));
+    }
+
+    private List<JsonNode> workUntilFound(
+            Topic<JudgeTask> topic, Function<JudgeTask, TaskResult> worker, String query) {
+        return patiently()
+                .until(
+                        () -> {
+                            List<JudgeTask> tasks = bus.take(topic).stream()
+                                    .filter(task -> task.key().job().equals(id))
+                                    .toList();
+                            assertThat(tasks).hasSizeLessThanOrEqualTo(512);
+                            tasks.forEach(task -> bus.deliver(Topics.MONITOR_SCORES, worker.apply(task)));
+                            return World.json(query);
+                        },
+                        rows -> !rows.isEmpty());
+    }
+
+    private void evaluate(int instances) {
+        World.dataset("set", instances);
+        Measurement request = new Measurement(
+                id, false, Purpose.EVALUATION, "set", 0, Preset.SMALL.spec(), World.weights(0, 80), null, 0, 0, true);
+        World.GATEWAY.sql("""
+                        insert into gateway.judges values ('j', 1) on conflict do nothing;
+                        insert into gateway.judge_versions (name, version, plan, lineage)
+                        values ('j', 1, '', '') on conflict do nothing;
+                        insert into gateway.evaluations (id, dataset_id, judge_name, judge_version, request, warnings)
+                        values (?, 'set', 'j', 1, ?, '[]')""").params(id, Json.text(request)).update();
+    }
+
+    @Test
+    void findsACheckpointThatNoMessageAnnounced() {
+        World.dataset("validation", 12);
+        World.run(id, "\"steps\": 0");
+        World.checkpoint(id, 0, 80, true);
+
+        JsonNode outcome = workUntilFound(Topics.TASKS, Workers::answer, "select outcome from monitor.run_outcomes")
+                .get(0);
+
+        assertThat(outcome.path("summary").asString()).startsWith("The run took no training step.");
+        assertThat(outcome.at("/preflight/checks")).hasSize(4);
+        assertThat(World.json("select metrics -> 'devices' from monitor.checkpoint_metrics")
+                        .get(0))
+                .map(JsonNode::asString)
+                .containsExactly("cpu", "cuda:0");
+        patiently().until(() -> !bus.take(Topics.DECISIONS).isEmpty());
+    }
+
+    @Test
+    void evaluatesASetThatIsLargerThanTheWindow() {
+        evaluate(600);
+
+        JsonNode metrics = workUntilFound(
+                        Topics.BATCH_TASKS,
+                        Workers::answer,
+                        "select metrics from monitor.evaluation_states where finished_at is not null")
+                .get(0);
+
+        assertThat(metrics.path("ruleAccuracy").asDouble()).isCloseTo(0.8, within(0.04));
+        assertThat(World.json("select verdicts from monitor.evaluation_verdicts"))
+                .hasSize(600);
+    }
+
+    @Test
+    void failsAnEvaluationWithTheReasonAndCallsOffItsTasks() {
+        evaluate(3);
+
+        List<JsonNode> errors = workUntilFound(
+                Topics.BATCH_TASKS,
+                task -> TaskResult.failed(task.key(), new Problem(Problem.FAILED, "the adapter is gone")),
+                "select to_json(error) from monitor.evaluation_states where finished_at is not null");
+
+        assertThat(errors.get(0).asString()).contains("the adapter is gone");
+        patiently().until(() -> bus.take(Topics.CANCELLATIONS).contains(new Cancellation(id)));
+    }
+
+    @Test
+    void callsOffTheTasksOfADeletedEvaluation() {
+        evaluate(3);
+        patiently()
+                .until(() -> bus.take(Topics.BATCH_TASKS).stream()
+                        .anyMatch(task -> task.key().job().equals(id)));
+
+        World.GATEWAY.sql("delete from gateway.evaluations").update();
+
+        patiently().until(() -> bus.take(Topics.CANCELLATIONS).contains(new Cancellation(id)));
+    }
+}
