@@ -1,0 +1,83 @@
+package dev.recurse.gateway.chat;
+
+import dev.recurse.core.instance.Instance;
+import dev.recurse.core.instance.Verdict;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.core.rollout.Problem;
+import dev.recurse.gateway.http.ApiException;
+import dev.recurse.gateway.instance.Fields;
+import dev.recurse.gateway.judge.JudgeVersion;
+import dev.recurse.gateway.judge.Judges;
+import dev.recurse.gateway.judgment.Judging;
+import dev.recurse.gateway.judgment.Judgment;
+import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.Parameter;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.springframework.http.HttpStatus;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RestController;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Unlike every other route, this one passes over fields that it does not know: clients send OpenAI's sampling options unasked. */
+@RestController
+class ChatController {
+
+    private static final String MESSAGES = "messages";
+
+    private final Judges judges;
+    private final Judging judging;
+
+    ChatController(Judges judges, Judging judging) {
+        this.judges = judges;
+        this.judging = judging;
+    }
+
+    @Operation(summary = "Grade for promptfoo's llm-rubric or Inspect's model_graded_qa, as an OpenAI chat model would")
+    @PostMapping("/v1/chat/completions")
+    ChatCompletion createChatCompletion(@Parameter(hidden = true) @RequestBody ObjectNode body) {
+        Fields fields = new Fields(body, "");
+        if (fields.flag("stream", false)) {
+            throw new InvalidRequestException("stream", "stream is not supported");
+        }
+        String prompt = lastUserText(body.path(MESSAGES));
+        JudgeVersion judge = judges.named("model", fields.text("model").orElse(null));
+        // Inspect's prompt may hold promptfoo's in the text that it grades, and the other way round; only the start
+        // tells.
+        Grader grader = prompt.startsWith("<Output>") ? Grader.PROMPTFOO : Grader.INSPECT;
+        Instance instance = grader.read(prompt)
+                .orElseThrow(() -> new InvalidRequestException(
+                        MESSAGES,
+                        "messages must end with the default prompt of promptfoo's llm-rubric or Inspect's"
+                                + " model_graded_qa, with a criterion. Other callers can use /v1/judgments"));
+
+        Judgment judgment = judging.greedily(judge, instance);
+        Problem problem = judgment.error();
+        if (problem != null) {
+            // Both tools would read a grade into any 200.
+            throw new ApiException(
+                    HttpStatus.UNPROCESSABLE_CONTENT,
+                    "%s gave no verdict: %s".formatted(judgment.judge(), problem.message()),
+                    Map.of("code", problem.code()));
+        }
+        return ChatCompletion.of(
+                judgment, grader.answer(judgment.verdicts().get(0).verdict() == Verdict.YES, judgment.reasoning()));
+    }
+
+    private static String lastUserText(JsonNode messages) {
+        JsonNode last = messages.path(messages.size() - 1);
+        JsonNode content = last.path("content");
+        List<JsonNode> parts = content.isArray()
+                ? content.valueStream().map(part -> part.path("text")).toList()
+                : List.of(content);
+        if (!last.path("role").isString()
+                || !last.path("role").stringValue().equals("user")
+                || !parts.stream().allMatch(JsonNode::isString)) {
+            throw new InvalidRequestException(MESSAGES, "messages must end with a user's message that has only text");
+        }
+        return parts.stream().map(JsonNode::stringValue).collect(Collectors.joining());
+    }
+}

@@ -1,0 +1,158 @@
+package dev.recurse.gateway.evaluation;
+
+import dev.recurse.core.instance.Evidence;
+import dev.recurse.core.instance.Labels;
+import dev.recurse.core.instance.Verdict;
+import dev.recurse.core.measure.Bootstrap;
+import dev.recurse.core.measure.Gain;
+import dev.recurse.core.measure.Measured;
+import dev.recurse.core.measure.Metric;
+import dev.recurse.core.measure.Sample;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.gateway.http.ApiException;
+import dev.recurse.gateway.http.Columns;
+import dev.recurse.gateway.http.Page;
+import dev.recurse.gateway.http.PageRequest;
+import dev.recurse.gateway.run.Status;
+import dev.recurse.platform.json.Json;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.stereotype.Component;
+import tools.jackson.databind.JsonNode;
+
+/** Holds an evaluation against a baseline on the same data set. */
+@Component
+class Comparisons {
+    private static final String DISAGREEING = """
+             from monitor.evaluation_verdicts ours
+            join monitor.evaluation_verdicts theirs on theirs.position = ours.position and theirs.verdicts <> ours.verdicts
+            join gateway.instances i on i.position = ours.position
+            where ours.id = ? and theirs.id = ? and i.dataset_id = ?""";
+
+    /**
+     * The judge less the baseline's judge.
+     *
+     * @param sampledGains null unless both evaluations have sampled replies
+     * @param disagreements instances on which their greedy verdicts differ
+     */
+    record Comparison(
+            String dataset,
+            String judge,
+            String baselineJudge,
+            Gains gains,
+            @Nullable Gains sampledGains,
+            int disagreements) {}
+
+    record Gains(
+            @Nullable Gain ruleAccuracy,
+            @Nullable Gain allCorrect,
+            @Nullable Gain coverage) {
+        static Gains of(Sample before, Sample after, Bootstrap bootstrap) {
+            return new Gains(
+                    bootstrap.gain(Metric.RULE_ACCURACY, before, after),
+                    bootstrap.gain(Metric.ALL_CORRECT, before, after),
+                    bootstrap.gain(Metric.COVERAGE, before, after));
+        }
+    }
+
+    /** An instance, its line in the uploaded file, and the criteria that are in dispute. */
+    record Disagreement(long line, JsonNode instance, List<Dispute> criteria) {}
+
+    /** A verdict is null where that judge was unscored. */
+    record Dispute(
+            String criterion,
+            @Nullable Boolean label,
+            @Nullable Verdict verdict,
+            @Nullable Verdict baselineVerdict) {}
+
+    /** A disagreement as the database gives it. */
+    private record Stored(
+            long line,
+            String body,
+            String evidence,
+            String labels,
+            Map<Integer, Verdict> ours,
+            Map<Integer, Verdict> theirs) {}
+
+    private final JdbcClient jdbc;
+    private final Evaluations evaluations;
+
+    Comparisons(JdbcClient jdbc, Evaluations evaluations) {
+        this.jdbc = jdbc;
+        this.evaluations = evaluations;
+    }
+
+    Comparison compare(Evaluation ours, String baseline) {
+        Evaluation theirs = comparable(ours, baseline);
+        Measured after = measured(ours);
+        Measured before = measured(theirs);
+        Bootstrap bootstrap = Bootstrap.seeded(ours.seed());
+        return new Comparison(
+                ours.dataset(),
+                ours.judge(),
+                theirs.judge(),
+                Gains.of(before.greedy(), after.greedy(), bootstrap),
+                ours.sampled() && theirs.sampled() ? Gains.of(before.sampled(), after.sampled(), bootstrap) : null,
+                jdbc.sql("select count(*)" + DISAGREEING)
+                        .params(ours.id(), theirs.id(), ours.dataset())
+                        .query(Integer.class)
+                        .single());
+    }
+
+    Page<Disagreement> disagreements(Evaluation ours, String baseline, PageRequest page) {
+        String select = """
+                select i.position as seq, json_build_object('line', i.line, 'body', i.body, 'evidence', i.evidence,
+                    'labels', i.labels, 'ours', ours.verdicts, 'theirs', theirs.verdicts)::text as body""";
+        return page.bodies(
+                        jdbc,
+                        select + DISAGREEING,
+                        ours.id(),
+                        comparable(ours, baseline).id(),
+                        ours.dataset())
+                .map(body -> disagreement(Json.read(body, Stored.class)));
+    }
+
+    private static Disagreement disagreement(Stored stored) {
+        List<String> criteria = Json.read(stored.evidence(), Evidence.class).criteria();
+        Map<Integer, Verdict> labels = Json.read(stored.labels(), Labels.class).byCriterion();
+        List<Dispute> disputes = IntStream.range(0, criteria.size())
+                .filter(k -> stored.ours().get(k) != stored.theirs().get(k))
+                .mapToObj(k -> new Dispute(
+                        criteria.get(k),
+                        labels.containsKey(k) ? labels.get(k) == Verdict.YES : null,
+                        stored.ours().get(k),
+                        stored.theirs().get(k)))
+                .toList();
+        return new Disagreement(stored.line(), Columns.tree(stored.body()), disputes);
+    }
+
+    private Evaluation comparable(Evaluation ours, String baseline) {
+        Evaluation theirs =
+                evaluations.find(baseline).orElseThrow(() -> ApiException.unknown("baseline", "evaluation", baseline));
+        if (!theirs.dataset().equals(ours.dataset())) {
+            throw new InvalidRequestException(
+                    "baseline",
+                    "baseline is on the data set %s, and a paired comparison needs both on %s"
+                            .formatted(theirs.dataset(), ours.dataset()));
+        }
+        for (Evaluation each : List.of(ours, theirs)) {
+            if (each.status() != Status.SUCCEEDED) {
+                throw ApiException.conflict(
+                        "The status of the evaluation %s is %s, and a comparison needs it to be succeeded"
+                                .formatted(each.id(), each.status()));
+            }
+        }
+        return theirs;
+    }
+
+    private Measured measured(Evaluation evaluation) {
+        return jdbc.sql("select measured from monitor.evaluation_states where id = ?")
+                .param(evaluation.id())
+                .query((row, unused) -> Json.read(row.getString(1), Measured.class))
+                .optional()
+                .orElseThrow(() -> ApiException.notFound("evaluation", evaluation.id()));
+    }
+}

@@ -1,0 +1,154 @@
+package dev.recurse.gateway.evaluation;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.recurse.core.measure.Measurement;
+import dev.recurse.core.message.Purpose;
+import dev.recurse.core.prompt.Format;
+import dev.recurse.core.prompt.JudgeSpec;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.gateway.dataset.Dataset;
+import dev.recurse.gateway.dataset.Datasets;
+import dev.recurse.gateway.dataset.Overlaps;
+import dev.recurse.gateway.http.ApiException;
+import dev.recurse.gateway.http.Columns;
+import dev.recurse.gateway.http.Ids;
+import dev.recurse.gateway.http.Page;
+import dev.recurse.gateway.http.PageRequest;
+import dev.recurse.gateway.judge.JudgeVersion;
+import dev.recurse.gateway.judge.Judges;
+import dev.recurse.gateway.run.Status;
+import dev.recurse.platform.json.Json;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.stereotype.Component;
+
+/** Records evaluations, which the monitor finds in the database, and reads how they stand. */
+@Component
+class Evaluations {
+    /** The bootstrap's cost grows with them. */
+    private static final int MAX_INSTANCES = 50_000;
+
+    private static final String SELECT = """
+            select e.*, s.total, s.answered, s.metrics, s.sampled_metrics, s.error, s.finished_at
+            from gateway.evaluations e left join monitor.evaluation_states s using (id)
+            """;
+
+    record Planned(Measurement measurement, JudgeVersion judge, List<String> warnings) {}
+
+    private final JdbcClient jdbc;
+    private final Datasets datasets;
+    private final Judges judges;
+    private final Overlaps overlaps;
+
+    Evaluations(JdbcClient jdbc, Datasets datasets, Judges judges, Overlaps overlaps) {
+        this.jdbc = jdbc;
+        this.datasets = datasets;
+        this.judges = judges;
+        this.overlaps = overlaps;
+    }
+
+    Planned plan(EvaluationRequest request) {
+        Dataset dataset = datasets.labelled("dataset", request.dataset());
+        if (dataset.instances() > MAX_INSTANCES) {
+            throw new InvalidRequestException(
+                    "dataset",
+                    "dataset has %d instances, and an evaluation takes at most %d"
+                            .formatted(dataset.instances(), MAX_INSTANCES));
+        }
+        JudgeVersion judge = judges.named("judge", request.judge());
+        JudgeSpec spec = judge.plan().spec();
+        Measurement measurement = new Measurement(
+                Ids.fresh("eval"),
+                false,
+                Purpose.EVALUATION,
+                dataset.id(),
+                0,
+                spec,
+                judge.plan().weights(),
+                null,
+                requireNonNullElse(request.sampled(), false) ? Measurement.ROLLOUTS : 0,
+                requireNonNullElse(request.seed(), 0L),
+                // Guided replies are so short that keeping them apart from other work costs little.
+                spec.format() == Format.GUIDED);
+        List<String> warnings = judge.lineage().datasets().stream()
+                .flatMap(learned -> overlap(dataset.id(), learned, judge).stream())
+                .toList();
+        return new Planned(measurement, judge, warnings);
+    }
+
+    /** What would refuse a run only warns here, since accuracy on what a judge learned from is a fair question. */
+    private Optional<String> overlap(String dataset, String learned, JudgeVersion judge) {
+        try {
+            return overlaps.keepApart(
+                    new Overlaps.Use("dataset", dataset),
+                    new Overlaps.Use("judge", "what " + judge.reference() + " learned from", learned));
+        } catch (InvalidRequestException overlap) {
+            return Optional.ofNullable(overlap.getMessage());
+        }
+    }
+
+    String add(Planned planned) {
+        Measurement measurement = planned.measurement();
+        jdbc.sql("""
+                        insert into gateway.evaluations (id, dataset_id, judge_name, judge_version, request, warnings)
+                        values (?, ?, ?, ?, ?, ?)""")
+                .params(measurement.job(), measurement.dataset())
+                .params(planned.judge().name(), planned.judge().version())
+                .params(Json.text(measurement), Json.text(planned.warnings()))
+                .update();
+        return measurement.job();
+    }
+
+    Evaluation get(String id) {
+        return find(id).orElseThrow(() -> ApiException.notFound("evaluation", id));
+    }
+
+    Optional<Evaluation> find(String id) {
+        return Ids.plain(id)
+                ? jdbc.sql(SELECT + "where id = ?")
+                        .param(id)
+                        .query((row, unused) -> read(row))
+                        .optional()
+                : Optional.empty();
+    }
+
+    Page<Evaluation> list(PageRequest page) {
+        return page.newestFirst(jdbc, SELECT, (row, unused) -> read(row));
+    }
+
+    void delete(String id) {
+        jdbc.sql("delete from gateway.evaluations where id = ?")
+                .param(get(id).id())
+                .update();
+    }
+
+    private static Evaluation read(ResultSet row) throws SQLException {
+        Measurement request = Json.read(row.getString("request"), Measurement.class);
+        return new Evaluation(
+                request.job(),
+                status(row),
+                request.dataset(),
+                row.getString("judge_name") + "@" + row.getInt("judge_version"),
+                request.rollouts() > 0,
+                request.seed(),
+                row.getObject("total", Integer.class),
+                row.getInt("answered"),
+                Columns.tree(row, "metrics"),
+                Columns.tree(row, "sampled_metrics"),
+                row.getString("error"),
+                Columns.texts(row, "warnings"),
+                Columns.instant(row, "created_at"),
+                Columns.instantOrNull(row, "finished_at"));
+    }
+
+    private static Status status(ResultSet row) throws SQLException {
+        if (row.getObject("finished_at") != null) {
+            return row.getString("error") == null ? Status.SUCCEEDED : Status.FAILED;
+        }
+        return row.getObject("total") == null ? Status.QUEUED : Status.RUNNING;
+    }
+}

@@ -1,0 +1,110 @@
+package dev.recurse.gateway.http;
+
+import com.fasterxml.jackson.databind.JavaType;
+import io.swagger.v3.core.converter.AnnotatedType;
+import io.swagger.v3.core.converter.ModelConverter;
+import io.swagger.v3.core.converter.ModelConverterContext;
+import io.swagger.v3.core.util.Json31;
+import io.swagger.v3.core.util.Yaml31;
+import io.swagger.v3.oas.models.OpenAPI;
+import io.swagger.v3.oas.models.media.Content;
+import io.swagger.v3.oas.models.media.JsonSchema;
+import io.swagger.v3.oas.models.media.MediaType;
+import io.swagger.v3.oas.models.media.Schema;
+import io.swagger.v3.oas.models.parameters.RequestBody;
+import io.swagger.v3.oas.models.responses.ApiResponse;
+import java.io.IOException;
+import java.lang.reflect.RecordComponent;
+import java.util.Iterator;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springdoc.core.customizers.OpenApiCustomizer;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.io.ClassPathResource;
+import tools.jackson.databind.JsonNode;
+
+/** Completes the OpenAPI description that springdoc derives from the controllers. */
+@Configuration(proxyBeanMethods = false)
+class ApiDescription {
+    /** Gives every operation its problems, and a body that is read by hand the description under its own id. */
+    @Bean
+    OpenApiCustomizer handWrittenParts() throws IOException {
+        OpenAPI base = Yaml31.mapper()
+                .readValue(new ClassPathResource("openapi-base.yml").getContentAsByteArray(), OpenAPI.class);
+        Map<String, RequestBody> bodies = base.getComponents().getRequestBodies();
+        ApiResponse problem = new ApiResponse()
+                .description("A problem (RFC 9457)")
+                .content(new Content()
+                        .addMediaType(
+                                "application/problem+json",
+                                new MediaType().schema(new JsonSchema().$ref("ProblemDetails"))));
+        return api -> {
+            api.info(base.getInfo()).servers(base.getServers()).security(base.getSecurity());
+            api.getComponents().securitySchemes(base.getComponents().getSecuritySchemes());
+            base.getComponents().getSchemas().forEach(api.getComponents()::addSchemas);
+            api.getPaths().values().stream()
+                    .flatMap(path -> path.readOperations().stream())
+                    .forEach(operation -> {
+                        operation.setRequestBody(
+                                bodies.getOrDefault(operation.getOperationId(), operation.getRequestBody()));
+                        operation.getResponses().addApiResponse("default", problem);
+                        operation.setTags(operation.getTags().stream()
+                                .map(tag -> tag.replace("-controller", "s"))
+                                .toList());
+                    });
+        };
+    }
+
+    @Bean
+    ModelConverter asWritten() {
+        return new AsWritten();
+    }
+
+    /** Describes what Jackson 3 writes, which swagger-core does not know: any JSON for a tree, an enum's text, and nulls. */
+    private static final class AsWritten implements ModelConverter {
+        @Override
+        public @Nullable Schema<?> resolve(
+                AnnotatedType type, ModelConverterContext context, Iterator<ModelConverter> chain) {
+            JavaType java = Json31.mapper().constructType(type.getType());
+            if (java.isTypeOrSubTypeOf(JsonNode.class)) {
+                return new JsonSchema();
+            }
+            if (java.isEnumType()) {
+                Schema<Object> schema = new JsonSchema();
+                schema.addType("string");
+                Stream.of(java.getRawClass().getEnumConstants())
+                        .forEach(constant -> schema.addEnumItemObject(constant.toString()));
+                return schema;
+            }
+            Schema<?> resolved = chain.hasNext() ? chain.next().resolve(type, context, chain) : null;
+            if (resolved != null && java.isRecordType()) {
+                String ref = resolved.get$ref();
+                Schema<?> model = ref == null
+                        ? resolved
+                        : context.getDefinedModels().get(ref.substring(ref.lastIndexOf('/') + 1));
+                if (model != null && model.getProperties() != null) {
+                    allowNulls(java.getRawClass(), model);
+                }
+            }
+            return resolved;
+        }
+
+        private static void allowNulls(Class<?> type, Schema<?> model) {
+            for (RecordComponent component : type.getRecordComponents()) {
+                Schema<?> property = model.getProperties().get(component.getName());
+                if (property == null || !component.getAnnotatedType().isAnnotationPresent(Nullable.class)) {
+                    continue;
+                }
+                if (property.get$ref() != null || property.getEnum() != null) {
+                    model.addProperty(
+                            component.getName(),
+                            new JsonSchema().addAnyOfItem(property).addAnyOfItem(new JsonSchema().typesItem("null")));
+                } else if (property.getTypes() != null) {
+                    property.addType("null");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+package dev.recurse.gateway.instance;
+
+import dev.recurse.core.instance.Criterion;
+import dev.recurse.core.instance.Instance;
+import dev.recurse.core.instance.Turn;
+import dev.recurse.core.instance.Verdict;
+import dev.recurse.gateway.http.Limits;
+import dev.recurse.gateway.http.StrictJson;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Checks an instance's JSON, which is the same in a file and in a request. */
+public final class InstanceReader {
+    static final List<String> INSTANCE_FIELDS =
+            List.of("id", "prompt", "messages", "response", "rubric", "group", "category", "metadata");
+    static final List<String> CRITERION_FIELDS =
+            List.of("criterion", "id", "points", "label", "votes", "dimension", "metadata");
+    static final List<String> MESSAGE_FIELDS = List.of("role", "content", "metadata");
+    private static final double MAX_POINTS = 1e9;
+
+    private final int maxCriteria;
+    private final List<String> topFields;
+    private final @Nullable Consumer<String> onOtherField;
+
+    private InstanceReader(int maxCriteria, List<String> options, @Nullable Consumer<String> onOtherField) {
+        this.maxCriteria = maxCriteria;
+        this.topFields =
+                Stream.concat(INSTANCE_FIELDS.stream(), options.stream()).toList();
+        this.onOtherField = onOtherField;
+    }
+
+    /** Refuses a field that is neither an instance's nor one of the request's options. */
+    public static InstanceReader forRequests(Limits limits, String... options) {
+        return new InstanceReader(limits.criteria(), List.of(options), null);
+    }
+
+    /** For an instance of a data set, which kept the limits of its day. */
+    public static InstanceReader forStored() {
+        return new InstanceReader(Integer.MAX_VALUE, List.of(), null);
+    }
+
+    /** Moves a field that it does not know into its object's {@code metadata}, and reports its path. */
+    static InstanceReader forFiles(Limits limits, Consumer<String> onOtherField) {
+        return new InstanceReader(limits.criteria(), List.of(), onOtherField);
+    }
+
+    public Instance read(ObjectNode json) {
+        Fields fields = open(json, "", topFields);
+        fields.key("id");
+        fields.text("category");
+        return new Instance(
+                fields.key("group").orElse(null),
+                conversation(fields),
+                fields.requiredText("response"),
+                rubric(fields));
+    }
+
+    private List<Turn> conversation(Fields instance) {
+        Optional<String> prompt = instance.text("prompt");
+        Optional<JsonNode> messages = instance.array("messages");
+        if (messages.isEmpty()) {
+            return prompt.filter(text -> !text.isEmpty()).map(text -> new Turn("user", text)).stream()
+                    .toList();
+        }
+        if (prompt.isPresent()) {
+            throw instance.refuse("messages", "replaces prompt, so give only one of them");
+        }
+        List<Turn> turns = new ArrayList<>();
+        for (JsonNode message : messages.get()) {
+            String path = "messages[" + turns.size() + "]";
+            if (!(message instanceof ObjectNode object)) {
+                throw instance.refuse(path, "must be an object with a role and content");
+            }
+            Fields fields = open(object, path, MESSAGE_FIELDS);
+            turns.add(new Turn(notBlank(fields, "role", fields.requiredText("role")), fields.requiredText("content")));
+        }
+        return turns;
+    }
+
+    private List<Criterion> rubric(Fields instance) {
+        JsonNode items = instance.array("rubric").orElseThrow(() -> instance.refuse("rubric", "is required"));
+        if (items.isEmpty()) {
+            throw instance.refuse("rubric", "needs at least one criterion");
+        }
+        if (items.size() > maxCriteria) {
+            throw instance.refuse(
+                    "rubric",
+                    "has %d criteria, over the limit of %d (recurse.limits.criteria)"
+                            .formatted(items.size(), maxCriteria));
+        }
+        List<Criterion> rubric = new ArrayList<>();
+        for (JsonNode item : items) {
+            String path = "rubric[" + rubric.size() + "]";
+            if (item instanceof ObjectNode object) {
+                rubric.add(criterion(open(object, path, CRITERION_FIELDS)));
+            } else if (item.isString()) {
+                rubric.add(new Criterion(notBlank(instance, path, item.stringValue()), 1, null));
+            } else {
+                throw instance.refuse(path, "must be a string, or an object with a criterion");
+            }
+        }
+        return rubric;
+    }
+
+    private static Criterion criterion(Fields fields) {
+        fields.key("id");
+        fields.text("dimension");
+        fields.optional(
+                "votes",
+                votes -> votes.isArray() && votes.valueStream().allMatch(JsonNode::isBoolean),
+                "an array of true and false");
+        return new Criterion(
+                notBlank(fields, "criterion", fields.requiredText("criterion")),
+                fields.optional(
+                                "points",
+                                points -> points.isNumber()
+                                        && Math.abs(points.numberValue().doubleValue()) <= MAX_POINTS,
+                                "a number from -1e9 to 1e9")
+                        .map(points -> points.numberValue().doubleValue())
+                        .orElse(1.0),
+                fields.optional("label", JsonNode::isBoolean, "true or false")
+                        .map(label -> Verdict.of(label.booleanValue()))
+                        .orElse(null));
+    }
+
+    private static String notBlank(Fields fields, String name, String text) {
+        if (text.isBlank()) {
+            throw fields.refuse(name, "is blank");
+        }
+        return text;
+    }
+
+    private Fields open(ObjectNode object, String path, List<String> known) {
+        Fields fields = new Fields(object, path);
+        fields.optional("metadata", JsonNode::isObject, "an object");
+        for (String name : List.copyOf(object.propertyNames())) {
+            if (known.contains(name)) {
+                continue;
+            }
+            if (onOtherField == null) {
+                throw StrictJson.unknownField(fields.pathOf(name), known);
+            }
+            if (object.withObjectProperty("metadata").replace(name, object.remove(name)) != null) {
+                throw fields.refuse(name, "cannot be kept in metadata, which already has a field of that name");
+            }
+            onOtherField.accept(new Fields(object, path.replaceAll("[0-9]", "")).pathOf(name));
+        }
+        return fields;
+    }
+}

@@ -1,0 +1,111 @@
+package dev.recurse.gateway.judge;
+
+import dev.recurse.core.plan.JudgePlan;
+import dev.recurse.core.plan.JudgePlanRequest;
+import dev.recurse.core.request.Checks;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.core.run.RunConfig;
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.gateway.http.ApiException;
+import dev.recurse.gateway.http.Ids;
+import dev.recurse.gateway.lineage.Lineage;
+import dev.recurse.gateway.model.ModelServices;
+import dev.recurse.platform.json.Json;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.stereotype.Component;
+
+/** Works out what a registration would pin. */
+@Component
+class Candidates {
+    /** A judge version that has no number yet. */
+    record Candidate(
+            String name,
+            JudgePlan plan,
+            @Nullable String run,
+            @Nullable Integer step,
+            Lineage lineage) {}
+
+    private record Origin(
+            String config, String lineage, @Nullable Integer selectedStep) {}
+
+    private final JdbcClient jdbc;
+    private final ModelServices models;
+    private final Judges judges;
+
+    Candidates(JdbcClient jdbc, ModelServices models, Judges judges) {
+        this.judges = judges;
+        this.jdbc = jdbc;
+        this.models = models;
+    }
+
+    Candidate of(Registration request) {
+        String name = Ids.checkedName("name", Checks.present("name", request.name()));
+        String run = request.run();
+        String model = request.model();
+        String endpoint = request.endpoint();
+        refuseIf(
+                endpoint != null && (run != null || model != null || request.preset() != null),
+                "endpoint",
+                "cannot go with run, model or preset");
+        if (run != null) {
+            refuseIf(model != null, "model", "cannot go with run, which has its own");
+            refuseIf(request.preset() != null, "preset", "cannot go with run, which has its own");
+            return checkpoint(name, run, request.step());
+        }
+        if (model == null && endpoint == null) {
+            throw new InvalidRequestException("run", "run, model or endpoint is required");
+        }
+        refuseIf(request.step() != null, "step", "needs a run");
+        return new Candidate(
+                name, models.plan(new JudgePlanRequest(model, request.preset(), endpoint)), null, null, Lineage.NONE);
+    }
+
+    private Candidate checkpoint(String name, String run, @Nullable Integer asked) {
+        Origin origin = jdbc.sql("""
+                select config, lineage, selected_step
+                from gateway.runs r left join monitor.run_outcomes o on o.run_id = r.id
+                where r.id = ?""")
+                .param(Ids.plain(run) ? run : "")
+                .query(Origin.class)
+                .optional()
+                .orElseThrow(() -> ApiException.unknown("run", "run", run));
+        Integer step = asked == null ? origin.selectedStep() : asked;
+        if (step == null) {
+            throw new InvalidRequestException(
+                    "step", "step is required, since the run has no selected checkpoint; " + choices(run));
+        }
+        String weights = jdbc.sql("select weights from learner.checkpoints where run_id = ? and step = ?")
+                .params(run, step)
+                .query((row, unused) -> row.getString(1))
+                .optional()
+                .orElseThrow(() -> new InvalidRequestException(
+                        "step", "step %d is not a checkpoint of the run; %s".formatted(step, choices(run))));
+        RunConfig config = Json.read(origin.config(), RunConfig.class);
+        JudgePlan plan = new JudgePlan(Json.read(weights, WeightVersion.class), config.spec());
+        return new Candidate(
+                name, plan, run, step, step == 0 ? startOf(config) : Json.read(origin.lineage(), Lineage.class));
+    }
+
+    private Lineage startOf(RunConfig run) {
+        return (run.startFrom() == null
+                        ? Lineage.NONE
+                        : judges.named("run", run.startFrom()).lineage())
+                .startOf(run);
+    }
+
+    private String choices(String run) {
+        List<Integer> steps = jdbc.sql("select step from learner.checkpoints where run_id = ? order by step")
+                .param(run)
+                .query((row, unused) -> row.getInt(1))
+                .list();
+        return steps.isEmpty() ? "it has no checkpoints" : "its checkpoints are at steps " + steps;
+    }
+
+    private static void refuseIf(boolean wrong, String field, String why) {
+        if (wrong) {
+            throw new InvalidRequestException(field, field + " " + why);
+        }
+    }
+}

@@ -1,0 +1,127 @@
+package dev.recurse.gateway.judge;
+
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.gateway.http.ApiException;
+import dev.recurse.gateway.http.Ids;
+import dev.recurse.gateway.http.Page;
+import dev.recurse.gateway.http.PageRequest;
+import dev.recurse.platform.json.Json;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.support.TransactionTemplate;
+
+/** Adds and deletes judge versions, and moves their aliases. A judge that has a version always has {@code live}. */
+@Component
+class Registry {
+    record Alias(String name, String alias, int version) {}
+
+    private final JdbcClient jdbc;
+    private final TransactionTemplate transactions;
+    private final Judges judges;
+
+    Registry(JdbcClient jdbc, TransactionTemplate transactions, Judges judges) {
+        this.jdbc = jdbc;
+        this.transactions = transactions;
+        this.judges = judges;
+    }
+
+    /** Runs in the caller's transaction, and returns {@code name@N}. */
+    String add(Candidates.Candidate judge) {
+        int version = jdbc.sql("""
+                insert into gateway.judges values (?, 1)
+                on conflict (name) do update set last_version = judges.last_version + 1
+                returning last_version""").param(judge.name()).query(Integer.class).single();
+        jdbc.sql(
+                        "insert into gateway.judge_versions (name, version, plan, run_id, step, lineage) values (?, ?, ?, ?, ?, ?)")
+                .param(judge.name())
+                .param(version)
+                .param(Json.text(judge.plan()))
+                .param(judge.run())
+                .param(judge.step())
+                .param(Json.text(judge.lineage()))
+                .update();
+        jdbc.sql("insert into gateway.judge_aliases (name, alias, version) values (?, ?, ?) on conflict do nothing")
+                .params(judge.name(), Judges.LIVE, version)
+                .update();
+        return judge.name() + "@" + version;
+    }
+
+    Alias point(String name, String alias, int version) {
+        requireJudge(name);
+        if (Judges.VERSION.matcher(Ids.checkedName("alias", alias)).matches()) {
+            throw new InvalidRequestException("alias", "alias cannot be a number, which would name a version");
+        }
+        judges.named("version", name + "@" + version);
+        jdbc.sql("""
+                insert into gateway.judge_aliases (name, alias, version) values (?, ?, ?)
+                on conflict (name, alias) do update set version = excluded.version""").params(name, alias, version).update();
+        return new Alias(name, alias, version);
+    }
+
+    Page<Alias> aliases(String name, PageRequest page) {
+        requireJudge(name);
+        return page.newestFirst(
+                jdbc,
+                "select * from gateway.judge_aliases where name = ?",
+                (row, unused) -> new Alias(name, row.getString("alias"), row.getInt("version")),
+                name);
+    }
+
+    void deleteAlias(String name, String alias) {
+        requireJudge(name);
+        if (alias.equals(Judges.LIVE)) {
+            throw ApiException.conflict("The alias live is what the bare name means; move it, or delete the judge");
+        }
+        if (jdbc.sql("delete from gateway.judge_aliases where name = ? and alias = ?")
+                        .params(name, alias)
+                        .update()
+                == 0) {
+            throw ApiException.notFound("alias", name + "@" + alias);
+        }
+    }
+
+    /** A bare name deletes every version and alias. */
+    void delete(String reference) {
+        JudgeVersion judge = judges.get(reference);
+        boolean whole = reference.equals(judge.name());
+        int first = whole ? 1 : judge.version();
+        int last = whole ? Integer.MAX_VALUE : judge.version();
+        transactions.executeWithoutResult(unused -> {
+            // Waits for a registration under this name, which could otherwise be left without live.
+            jdbc.sql("select name from gateway.judges where name = ? for update")
+                    .param(judge.name())
+                    .query()
+                    .singleRow();
+            List<String> users = new ArrayList<>(jdbc.sql("""
+                    select 'the run ' || id from gateway.runs
+                    where (start_judge = :name and start_version between :first and :last)
+                       or (checker_judge = :name and checker_version between :first and :last)
+                    union
+                    select batch_id from gateway.batch_judges
+                    where judge_name = :name and judge_version between :first and :last
+                    order by 1""")
+                    .params(Map.of("name", judge.name(), "first", first, "last", last))
+                    .query((row, index) -> row.getString(1))
+                    .list());
+            if (!whole) {
+                judge.aliases().forEach(alias -> users.add("the alias " + alias));
+            }
+            ApiException.refuseIfUsed("The judge " + reference, users);
+            if (whole) {
+                jdbc.sql("delete from gateway.judge_aliases where name = ?")
+                        .param(judge.name())
+                        .update();
+            }
+            jdbc.sql("delete from gateway.judge_versions where name = ? and version between ? and ?")
+                    .params(judge.name(), first, last)
+                    .update();
+        });
+    }
+
+    private void requireJudge(String name) {
+        judges.get(Ids.checkedName("name", name));
+    }
+}

@@ -1,0 +1,41 @@
+package dev.recurse.gateway.run;
+
+import dev.recurse.core.plan.RunPlan;
+import dev.recurse.core.run.RunConfig;
+import dev.recurse.gateway.lineage.LabelSource;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * A run as the API shows it: the request, the learner's state and the monitor's findings.
+ *
+ * @param requested a pause or a cancellation that the learner has yet to act on
+ * @param step the last that was committed; null until step 0 is
+ * @param progress within the current phase; null unless the run is running
+ */
+record Run(
+        String id,
+        Status status,
+        @Nullable Wish requested,
+        @Nullable Integer step,
+        @Nullable Progress progress,
+        @Nullable Integer selectedStep,
+        @Nullable String stopReason,
+        @Nullable JsonNode outcome,
+        @Nullable JsonNode preflight,
+        List<Alarm> alarms,
+        @Nullable String error,
+        List<LabelSource> labelSources,
+        List<String> warnings,
+        RunPlan.@Nullable Estimates estimates,
+        RunConfig config,
+        Instant createdAt,
+        @Nullable Instant startedAt,
+        @Nullable Instant finishedAt) {
+    record Progress(String phase, long done, long total) {}
+
+    /** A sign that the run is going wrong, with the step at which the monitor first saw it. */
+    record Alarm(int step, String kind, String message) {}
+}

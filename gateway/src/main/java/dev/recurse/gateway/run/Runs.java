@@ -1,0 +1,163 @@
+package dev.recurse.gateway.run;
+
+import dev.recurse.core.plan.RunPlan;
+import dev.recurse.core.request.Checks;
+import dev.recurse.core.run.ExtraValidation;
+import dev.recurse.core.run.RunConfig;
+import dev.recurse.gateway.http.ApiException;
+import dev.recurse.gateway.http.Columns;
+import dev.recurse.gateway.http.Ids;
+import dev.recurse.gateway.http.Page;
+import dev.recurse.gateway.http.PageRequest;
+import dev.recurse.gateway.judge.JudgeVersion;
+import dev.recurse.gateway.lineage.Lineage;
+import dev.recurse.platform.artifact.ArtifactStore;
+import dev.recurse.platform.json.Json;
+import java.io.IOException;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.stereotype.Component;
+
+/** Stores runs, and reads them together with what the learner and the monitor have recorded. */
+@Component
+class Runs {
+    private static final Logger LOG = LoggerFactory.getLogger(Runs.class);
+    private static final String SELECT = """
+            select r.*, s.status, s.step, s.phase, s.phase_done, s.phase_total, s.stop_reason, s.error,
+                   s.started_at, s.finished_at, o.selected_step, o.outcome, o.outcome -> 'preflight' as preflight,
+                   (select coalesce(json_agg(a order by a.step, a.kind), '[]')
+                    from monitor.run_alarms a where a.run_id = r.id) as alarms
+            from gateway.runs r
+            left join learner.run_states s on s.id = r.id
+            left join monitor.run_outcomes o on o.run_id = r.id
+            """;
+
+    private final JdbcClient jdbc;
+    private final ArtifactStore artifacts;
+
+    Runs(JdbcClient jdbc, ArtifactStore artifacts) {
+        this.jdbc = jdbc;
+        this.artifacts = artifacts;
+    }
+
+    String add(Planner.Planned run) {
+        String id = Ids.fresh("run");
+        RunConfig config = run.plan().config();
+        JudgeVersion start = run.start();
+        JudgeVersion checker = run.checker();
+        jdbc.sql("""
+                insert into gateway.runs (id, config, method, train_dataset, validation_dataset, test_dataset,
+                    warm_start_dataset, start_judge, start_version, checker_judge, checker_version, traces_id,
+                    lineage, estimates, warnings)
+                values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""")
+                .params(
+                        id,
+                        Json.text(config),
+                        config.method().toString(),
+                        config.trainDataset(),
+                        config.validationDataset())
+                .param(config.testDataset())
+                .param(config.warmStartDataset())
+                .param(start == null ? null : start.name())
+                .param(start == null ? null : start.version())
+                .param(checker == null ? null : checker.name())
+                .param(checker == null ? null : checker.version())
+                .param(config.traces())
+                .params(
+                        Json.text(run.lineage()),
+                        Json.text(run.plan().estimates()),
+                        Json.text(run.plan().warnings()))
+                .update();
+        for (ExtraValidation extra : config.extraValidation()) {
+            jdbc.sql("insert into gateway.extra_validations values (?, ?)")
+                    .params(id, extra.dataset())
+                    .update();
+        }
+        return id;
+    }
+
+    Run get(String id) {
+        return find(id).orElseThrow(() -> ApiException.notFound("run", id));
+    }
+
+    Optional<Run> find(String id) {
+        return jdbc.sql(SELECT + "where r.id = ?")
+                .param(id)
+                .query((row, unused) -> read(row))
+                .optional();
+    }
+
+    Page<Run> list(PageRequest page) {
+        return page.newestFirst(jdbc, SELECT, (row, unused) -> read(row));
+    }
+
+    /** Asking twice is no error, and a cancellation cannot be taken back. */
+    void wish(String id, Wish wish) {
+        Status status = get(id).status();
+        if (status == Status.CANCELLED && wish == Wish.CANCEL) {
+            return;
+        }
+        if (status.ended()) {
+            throw ApiException.conflict("The run %s has ended: its status is %s".formatted(id, status));
+        }
+        int changed = jdbc.sql("update gateway.runs set wish = ? where id = ? and wish <> 'cancel'")
+                .params(wish.toString(), id)
+                .update();
+        if (changed == 0 && wish != Wish.CANCEL) {
+            throw ApiException.conflict("The run %s is being cancelled".formatted(id));
+        }
+    }
+
+    void delete(String id) {
+        Status status = get(id).status();
+        if (!status.ended()) {
+            throw ApiException.conflict("The run %s is %s; cancel it first".formatted(id, status));
+        }
+        ApiException.refuseIfUsed(
+                "The run " + id,
+                jdbc.sql(
+                                "select 'the judge ' || name || '@' || version from gateway.judge_versions where run_id = ? order by seq")
+                        .param(id)
+                        .query((row, unused) -> row.getString(1))
+                        .list());
+        // The row goes first: files without a run only take room, but a run without its files could be registered.
+        jdbc.sql("delete from gateway.runs where id = ?").param(id).update();
+        try {
+            artifacts.delete(ArtifactStore.folderOfRun(id));
+        } catch (IOException e) {
+            LOG.error("The run {} is deleted, but not its artifacts under {}", id, ArtifactStore.folderOfRun(id), e);
+        }
+    }
+
+    private static Run read(ResultSet row) throws SQLException {
+        Wish wish = Checks.oneOf("wish", row.getString("wish"), Wish.class);
+        String learners = row.getString("status");
+        Status status = Status.of(learners == null ? null : Checks.oneOf("status", learners, Status.class), wish);
+        String phase = status == Status.RUNNING ? row.getString("phase") : null;
+        String estimates = row.getString("estimates");
+        return new Run(
+                row.getString("id"),
+                status,
+                status == Status.RUNNING && wish != Wish.RUN ? wish : null,
+                row.getObject("step", Integer.class),
+                phase == null ? null : new Run.Progress(phase, row.getLong("phase_done"), row.getLong("phase_total")),
+                row.getObject("selected_step", Integer.class),
+                row.getString("stop_reason"),
+                Columns.tree(row, "outcome"),
+                Columns.tree(row, "preflight"),
+                List.of(Json.read(row.getString("alarms"), Run.Alarm[].class)),
+                row.getString("error"),
+                Json.read(row.getString("lineage"), Lineage.class).labelSources(),
+                Columns.texts(row, "warnings"),
+                estimates == null ? null : Json.read(estimates, RunPlan.Estimates.class),
+                Json.read(row.getString("config"), RunConfig.class),
+                Columns.instant(row, "created_at"),
+                Columns.instantOrNull(row, "started_at"),
+                Columns.instantOrNull(row, "finished_at"));
+    }
+}

@@ -1,0 +1,123 @@
+# What cannot be derived from the controllers. ApiDescription merges the two.
+openapi: 3.1.0
+info:
+  title: RecurSE
+  version: "1"
+  description: Trains, validates and serves an LLM rubric judge.
+  license: {name: Apache-2.0, identifier: Apache-2.0}
+servers:
+  - url: /
+security:
+  - key: []
+components:
+  securitySchemes:
+    key: {type: http, scheme: bearer}
+  requestBodies:
+    createDataset:
+      required: true
+      content:
+        application/x-ndjson:
+          schema: {type: string, description: One Instance a line}
+        multipart/form-data:
+          schema:
+            type: object
+            required: [file]
+            properties:
+              file: {type: string, format: binary}
+    createJudgment:
+      required: true
+      content:
+        application/json:
+          schema:
+            allOf:
+              - $ref: "#/components/schemas/Instance"
+              - $ref: "#/components/schemas/JudgmentOptions"
+    createComparison:
+      required: true
+      content:
+        application/json:
+          schema:
+            allOf:
+              - $ref: "#/components/schemas/JudgmentOptions"
+            required: [responses, rubric]
+            properties:
+              prompt: {$ref: "#/components/schemas/Instance/properties/prompt"}
+              messages: {$ref: "#/components/schemas/Instance/properties/messages"}
+              responses: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
+              rubric: {$ref: "#/components/schemas/Instance/properties/rubric"}
+    createChatCompletion:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [messages]
+            properties:
+              model: {type: string, description: A judge, default: default}
+              messages:
+                type: array
+                minItems: 1
+                items: {$ref: "#/components/schemas/Message"}
+          example:
+            messages: [{role: user, content: "<Output>\n7\n</Output>\n<Rubric>\nIt is prime.\n</Rubric>"}]
+  schemas:
+    JudgmentOptions:
+      type: object
+      properties:
+        judge: {type: string, description: "name, name@N or name@alias", default: default}
+        cache: {type: boolean, default: true}
+        samples: {type: integer, description: Above 1 for a majority vote, default: 1, minimum: 1, maximum: 32}
+        seed: {type: integer, format: int64, description: Of a vote, default: 0}
+        audit: {type: boolean, description: Adds the checker's score, default: false}
+        guidedEnding: {type: boolean, description: Makes a reply that runs out of tokens give verdicts, default: false}
+    ProblemDetails:
+      type: object
+      required: [title, status, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        detail: {type: string}
+        field: {type: string}
+        line: {type: integer, description: From 1}
+    Instance:
+      type: object
+      required: [response, rubric]
+      properties:
+        id: {type: [string, integer]}
+        prompt: {type: string}
+        messages:
+          type: array
+          description: Replaces prompt
+          items: {$ref: "#/components/schemas/Message"}
+        response: {type: string}
+        rubric:
+          type: array
+          minItems: 1
+          items:
+            oneOf:
+              - {type: string, minLength: 1}
+              - $ref: "#/components/schemas/Criterion"
+        group: {type: [string, integer]}
+        category: {type: string}
+        metadata: {type: object}
+    Message:
+      type: object
+      required: [role, content]
+      properties:
+        role: {type: string, minLength: 1}
+        content: {type: string}
+        metadata: {type: object}
+    Criterion:
+      type: object
+      required: [criterion]
+      properties:
+        criterion: {type: string, minLength: 1}
+        id: {type: [string, integer]}
+        points: {type: number, default: 1, minimum: -1000000000, maximum: 1000000000}
+        label: {type: boolean}
+        votes:
+          type: array
+          items: {type: boolean}
+        dimension: {type: string}
+        metadata: {type: object}
