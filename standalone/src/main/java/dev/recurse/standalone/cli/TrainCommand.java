@@ -1,0 +1,42 @@
+package dev.recurse.standalone.cli;
+
+import dev.recurse.standalone.client.Api;
+import dev.recurse.standalone.client.Reports;
+import dev.recurse.standalone.client.RunFollower;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Objects;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import tools.jackson.databind.JsonNode;
+
+@Command(
+        name = "train",
+        description = "Starts a run and follows it. Ctrl-C leaves the run going.",
+        footer = "%nThe options are the fields of POST /v1/runs. What is left out comes from the preset.",
+        modelTransformer = RunOptions.class)
+final class TrainCommand extends Verb {
+    @Option(names = "--detach", description = "Print the run's id and return at once.")
+    boolean detach;
+
+    @Override
+    void run() throws IOException, InterruptedException {
+        Api api = api();
+        Map<String, Object> request = RunOptions.request(spec(), api, terminal());
+        JsonNode run = api.post("/v1/runs", request);
+        Reports.warnings(run).forEach(terminal()::note);
+        if (Objects.equals(request.get("dryRun"), true)) {
+            say(run.toPrettyString());
+            return;
+        }
+        String id = run.path("id").asString();
+        if (detach) {
+            say(id);
+            return;
+        }
+        terminal().note("Started run " + id);
+        if (RunFollower.follow(api, id, terminal()).hasNonNull("selectedStep")) {
+            say("To serve it: recurse register NAME --run " + id);
+        }
+    }
+}

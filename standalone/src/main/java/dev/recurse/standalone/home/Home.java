@@ -1,0 +1,111 @@
+package dev.recurse.standalone.home;
+
+import dev.recurse.platform.json.Json;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.SecureRandom;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.Optional;
+
+/** The folder that holds all of a standalone installation's state. */
+public record Home(Path folder) {
+    private static final String ADMIN_KEY = "admin-key";
+
+    /** Where a running instance can be reached. The start time tells it from a later process with the same id. */
+    record Running(String url, long pid, long startedAt) {
+        static Running of(String url, ProcessHandle process) {
+            return new Running(
+                    url,
+                    process.pid(),
+                    process.info().startInstant().map(Instant::getEpochSecond).orElse(0L));
+        }
+
+        boolean alive() {
+            // The system derives a start time from the clock, which may have been adjusted since.
+            return ProcessHandle.of(pid)
+                    .filter(process -> process.info().command().isPresent())
+                    .filter(process -> Math.abs(of(url, process).startedAt - startedAt) < 600)
+                    .isPresent();
+        }
+    }
+
+    public Home {
+        folder = folder.toAbsolutePath().normalize();
+    }
+
+    public Path resolve(String name) {
+        return folder.resolve(name);
+    }
+
+    public Path log() {
+        return resolve("logs/recurse.log");
+    }
+
+    public Path adminKeyFile() {
+        return resolve(ADMIN_KEY);
+    }
+
+    /** Creates the folder and claims it. The system lets go of the claim when the process ends, however it ends. */
+    public AutoCloseable lock() throws IOException {
+        Files.createDirectories(
+                folder, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+        FileChannel channel = FileChannel.open(resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        if (channel.tryLock() == null) {
+            channel.close();
+            throw new Failure("another RecurSE is using " + folder
+                    + runningUrl().map(url -> " and serves " + url).orElse("")
+                    + "; stop it, or set RECURSE_HOME to another folder");
+        }
+        Files.createDirectories(resolve("logs"));
+        return channel;
+    }
+
+    /** The admin key, made on first use. */
+    public String adminKey() throws IOException {
+        return secret(ADMIN_KEY);
+    }
+
+    /** A random secret that only the owner can read, made on first use and the same ever after. */
+    public String secret(String name) throws IOException {
+        Path file = resolve(name);
+        if (!Files.exists(file)) {
+            replace(file, newSecret() + "\n");
+        }
+        return Files.readString(file).strip();
+    }
+
+    public static String newSecret() {
+        byte[] bytes = new byte[24];
+        new SecureRandom().nextBytes(bytes);
+        return HexFormat.of().formatHex(bytes);
+    }
+
+    /** Lets the CLI find this process until the result is closed. */
+    public AutoCloseable announce(String url) throws IOException {
+        replace(resolve("running.json"), Json.text(Running.of(url, ProcessHandle.current())));
+        return () -> Files.deleteIfExists(resolve("running.json"));
+    }
+
+    public Optional<String> runningUrl() {
+        try {
+            return Optional.of(Json.read(Files.readString(resolve("running.json")), Running.class))
+                    .filter(Running::alive)
+                    .map(Running::url);
+        } catch (IOException | tools.jackson.core.JacksonException notRunning) {
+            return Optional.empty();
+        }
+    }
+
+    /** A temporary file has mode 600 from its first moment, and a crash never leaves half of the content. */
+    private void replace(Path file, String content) throws IOException {
+        Path partial = Files.createTempFile(folder, "new-", ".tmp");
+        Files.writeString(partial, content, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+        Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
+    }
+}

@@ -1,0 +1,262 @@
+package dev.recurse.standalone.product;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.recurse.platform.json.Json;
+import dev.recurse.standalone.client.Api;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+
+/** {@code recurse up}, used as its users use it. The tests share one, so those that stop it come last. */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+class StandaloneIT {
+    private static final Map<String, Object> LONGER = Map.of("steps", 12, "evalEvery", 6, "earlyStopping", false);
+
+    private static Installation installation;
+    private static Program server;
+    private static Scenario scenario;
+    private static String undisturbed;
+
+    @BeforeAll
+    static void start(@TempDir Path folder) throws IOException {
+        installation = new Installation(folder);
+        server = installation.up();
+        scenario = installation.scenario();
+        undisturbed = scenario.start(LONGER);
+        scenario.await(undisturbed, "succeeded");
+    }
+
+    @AfterAll
+    static void stop() throws IOException {
+        if (server != null) {
+            server.close();
+        }
+        Files.delete(installation.folder.resolve("recurse.jar"));
+        Files.copy(
+                installation.home.log(), Path.of("target/programs/recurse.log"), StandardCopyOption.REPLACE_EXISTING);
+    }
+
+    @Test
+    void recordsStepsCheckpointsAndRollouts() {
+        List<JsonNode> steps = scenario.list(undisturbed, "steps");
+        assertThat(steps)
+                .map(step -> step.get("step").asInt())
+                .isEqualTo(IntStream.rangeClosed(1, 12).boxed().toList());
+        assertThat(steps.get(0).get("gradNorm").asDouble()).isPositive();
+        assertThat(steps)
+                .allSatisfy(
+                        step -> assertThat(step.path("logProbGap").asDouble(0)).isLessThan(1e-3));
+        List<JsonNode> checkpoints = scenario.list(undisturbed, "checkpoints");
+        assertThat(checkpoints)
+                .map(checkpoint -> checkpoint.get("step").asInt())
+                .containsExactly(0, 6, 12);
+        assertThat(checkpoints)
+                .allSatisfy(checkpoint -> assertThat(checkpoint.get("pav").asDouble())
+                        .isBetween(
+                                checkpoint.get("pavLow").asDouble(),
+                                checkpoint.get("pavHigh").asDouble()));
+        assertThat(checkpoints)
+                .filteredOn(checkpoint -> checkpoint.get("selected").asBoolean())
+                .map(checkpoint -> checkpoint.get("step"))
+                .containsExactly(scenario.run(undisturbed).get("selectedStep"));
+        assertThat(scenario.list(undisturbed, "rollouts?step=1"))
+                .isNotEmpty()
+                .allSatisfy(group -> assertThat(group.get("rollouts")).hasSize(8));
+    }
+
+    @Test
+    void learnsTheSameWeightsWithEveryTrainingLabelFlipped() {
+        String flipped = Pattern.compile("\"label\": (true|false)")
+                .matcher(Scenario.TRAIN)
+                .replaceAll(label -> "\"label\": " + !Boolean.parseBoolean(label.group(1)));
+        assertThat(flipped).isNotEqualTo(Scenario.TRAIN);
+        Map<String, Object> settings = new HashMap<>(LONGER);
+        settings.put("trainDataset", scenario.upload(flipped));
+        assertThat(scenario.weights(scenario.start(settings)))
+                .isEqualTo(scenario.weights(undisturbed))
+                .doesNotHaveDuplicates();
+    }
+
+    @Test
+    void leavesFreeRepliesThatDoNotParseUnscored() {
+        String run = scenario.start(Map.of("format", "free", "criteriaPerCall", 0, "maxNewTokens", 16, "rollouts", 2));
+        assertThat(scenario.await(run, "succeeded").get("selectedStep").isNull())
+                .isTrue();
+        assertThat(scenario.list(run, "steps")).isNotEmpty().allSatisfy(step -> {
+            assertThat(step.get("validRate").asDouble()).isZero();
+            assertThat(step.get("judgeTokens").asDouble()).isPositive();
+        });
+        assertThat(Set.copyOf(scenario.weights(run))).hasSize(1);
+    }
+
+    @Test
+    void pausesResumesAndCancels() {
+        String run = scenario.start(Map.of("steps", 10_000, "evalEvery", 10_000));
+        scenario.awaitStep(run, 1);
+        installation.cli("runs", "pause", run).succeeded();
+        int paused = scenario.await(run, "paused").get("step").asInt();
+        installation.cli("runs", "resume", run).succeeded();
+        scenario.awaitStep(run, paused + 1);
+        installation.cli("runs", "cancel", run).succeeded();
+        scenario.await(run, "cancelled");
+        assertThat(installation.cli("runs", "follow", run).failed()).contains("was cancelled");
+    }
+
+    @Test
+    void refusesARunThatCannotWork() {
+        assertThatThrownBy(() -> scenario.start(Map.of("validationDataset", scenario.upload(Scenario.TRAIN))))
+                .hasMessageContaining("overlap");
+        assertThatThrownBy(() -> scenario.start(Map.of("model", installation.folder.toString())))
+                .hasMessageContaining("RECURSE_MODELS_FOLDERS");
+        assertThatThrownBy(() -> scenario.start(Map.of("batchSize", 7))).hasMessageContaining("batchSize");
+    }
+
+    @Test
+    void givesTwentyEqualJudgmentsOneAnswer() {
+        String judge = scenario.register("steady", undisturbed, 12);
+        ExecutorService callers = Executors.newFixedThreadPool(10);
+        List<CompletableFuture<JsonNode>> calls = Stream.generate(
+                        () -> CompletableFuture.supplyAsync(() -> scenario.judge(judge), callers))
+                .limit(20)
+                .toList();
+        callers.shutdown();
+        JsonNode alone = calls.stream().map(CompletableFuture::join).toList().get(0);
+        assertThat(calls).allSatisfy(call -> assertSameAnswer(call.join(), alone));
+    }
+
+    @Test
+    void goesFromFilesToAVerdictOnTheCommandLine() throws IOException {
+        String validation = installation
+                .cli("upload", installation.file("validation.jsonl", Scenario.VALIDATION))
+                .succeeded();
+        String trained = installation
+                .cli(
+                        "train",
+                        "--model",
+                        Scenario.MODELS.resolve("llama"),
+                        "--steps",
+                        1,
+                        "--batch-size",
+                        2,
+                        "--train",
+                        installation.file("train.jsonl", Scenario.TRAIN),
+                        "--validation",
+                        validation,
+                        "--warm-start",
+                        installation.file("warm.jsonl", Scenario.WARM_START),
+                        "--warm-start-roles",
+                        "judge,checker",
+                        "--early-stopping=false")
+                .succeeded();
+        assertThat(trained).contains("PAV", "Selected checkpoint: step");
+        String run = trained.substring(trained.lastIndexOf(' ') + 1);
+        assertThat(scenario.run(run).at("/config/earlyStopping").asBoolean()).isFalse();
+        assertThat(installation.cli("runs").succeeded()).containsPattern(run + " +succeeded +1/1");
+        assertThat(installation.cli("runs", "show", run).succeeded()).contains("PAV", "  *");
+        assertThat(installation.cli("register", "default", "--run", run).succeeded())
+                .isEqualTo("default@1");
+        assertThat(installation
+                        .cli("judge", "--response", "@7", "--criterion", "Is a number.")
+                        .succeeded())
+                .containsPattern("(YES|NO) .*Is a number.")
+                .contains("default@1");
+        assertThat(installation.cli("doctor").out()).contains("accepts the key");
+        assertThat(installation.cli("runs", "show", "nothing").failed()).contains("nothing");
+        assertThat(installation
+                        .cli("upload", installation.file("bad.jsonl", "{}\n"))
+                        .failed())
+                .containsIgnoringCase("line 1");
+    }
+
+    @Test
+    void guardsItsHomeAndKeepsTheTerminalQuiet() throws IOException {
+        Program second = installation.launch("second", "up");
+        assertThat(second.exit()).isEqualTo(1);
+        assertThat(second.said()).contains("another RecurSE is using");
+        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(installation.home.adminKeyFile())))
+                .isEqualTo("rw-------");
+        assertThatThrownBy(() -> new Api(installation.home.runningUrl().orElseThrow(), "wrong").get("/v1/runs"))
+                .hasMessageContaining("does not accept the key");
+        assertThat(server.said()).hasLineCount(4);
+    }
+
+    @Test
+    @Order(Order.DEFAULT + 1)
+    void resumesToTheSameWeightsAfterKill9() throws IOException {
+        String judge = scenario.register("lasting", undisturbed, 6);
+        JsonNode before = scenario.judge(judge);
+        String run = scenario.start(LONGER);
+        scenario.awaitStep(run, 2);
+        server.kill();
+        Instant killed = Instant.now();
+
+        server = installation.up();
+        scenario = installation.scenario();
+        assertSameAnswer(scenario.judge(judge), before);
+        assertThat(scenario.weights(run)).isEqualTo(scenario.weights(undisturbed));
+        assertThat(Instant.parse(scenario.run(run).get("finishedAt").asString()))
+                .isAfter(killed);
+        assertThat(scenario.list(run, "steps")).hasSize(12);
+    }
+
+    @Test
+    @Order(Order.DEFAULT + 2)
+    void runsTheDemoOnARunningServerAndThenByItself() throws IOException {
+        Path report = installation.folder.resolve("report.json");
+        Object[] demo = {
+            "demo",
+            "--report",
+            report,
+            "--model",
+            Scenario.MODEL,
+            "--steps",
+            1,
+            "--warm-start",
+            installation.file("warm.jsonl", Scenario.WARM_START),
+            "--validation",
+            installation.file("validation.jsonl", Scenario.VALIDATION)
+        };
+        assertThat(installation.cli(demo).succeeded()).contains("only the checker", "PAV", "demo@1", "curl");
+        server.close();
+        assertThat(installation.home.resolve("postgres/postmaster.pid")).doesNotExist();
+
+        try (Program alone = installation.launch("demo", demo)) {
+            assertThat(alone.exit()).as(alone.said()).isZero();
+        }
+        JsonNode figures = Json.read(Files.readString(report), JsonNode.class);
+        assertThat(figures.get("judge").asString()).isEqualTo("demo@2");
+        assertThat(figures.at("/selected/greedyAccuracy").isNumber()).isTrue();
+        assertThat(installation.home.resolve("postgres/postmaster.pid")).doesNotExist();
+    }
+
+    /** Batches of different shapes round differently, so probabilities may differ in their last digits. */
+    private static void assertSameAnswer(JsonNode actual, JsonNode expected) {
+        assertThat(actual.findValues("verdict")).isEqualTo(expected.findValues("verdict"));
+        assertThat(actual.at("/verdicts/0/yesProbability").asDouble())
+                .isCloseTo(expected.at("/verdicts/0/yesProbability").asDouble(), within(1e-4));
+    }
+}
