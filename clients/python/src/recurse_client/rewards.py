@@ -1,0 +1,105 @@
+"""A judge's score as the reward in TRL and verl. verl loads this file by its path, so its imports are absolute."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, Literal
+
+from recurse_client import ApiError, Client, Prompt, Rubric
+
+OnUnscored = Literal["raise"] | float | None
+
+
+class UnscoredError(Exception):
+    """The judge gave no verdict on a response, and `on_unscored` is "raise"."""
+
+
+@cache
+def _pinned(url: str | None, key: str | None, judge: str, process: int) -> tuple[Client, str]:
+    """Keyed by process, since a forked one must not share its parent's connections."""
+    client = Client(url, key)
+    return client, client.version(judge)
+
+
+class _Scorer:
+    def __init__(self, judge: str, on_unscored: OnUnscored, url: str | None, key: str | None) -> None:
+        if isinstance(on_unscored, str) and on_unscored != "raise":
+            raise ValueError(f'on_unscored must be "raise", a number or None, and is {on_unscored!r}')
+        self._judge, self._on_unscored, self._url, self._key = judge, on_unscored, url, key
+
+    def connect(self) -> tuple[Client, str]:
+        return _pinned(self._url or os.environ.get("RECURSE_URL"), self._key, self._judge, os.getpid())
+
+    def score(self, prompt: Prompt | None, response: str, rubric: Rubric | str) -> tuple[float | None, bool]:
+        """The reward, and whether it stands in for a missing score."""
+        client, version = self.connect()
+        try:
+            criteria = json.loads(rubric) if isinstance(rubric, str) else rubric
+        except ValueError as error:
+            raise ValueError(f"A rubric must be a list of criteria, or its JSON, and is {rubric!r}") from error
+        try:
+            judgment = client.judge(response, criteria, prompt=prompt, judge=version)
+        except ApiError as error:
+            # A policy that rambles past the judge's context, or the size limit, must not end its own training.
+            if error.status != 413 and error.field != "response":
+                raise
+            return self._instead(error.detail), True
+        if judgment.error is not None:
+            return self._instead(judgment.error.message), True
+        if judgment.score is None:
+            raise ValueError("A rubric with no positive points has no score")
+        return judgment.score, False
+
+    def _instead(self, why: str) -> float | None:
+        if isinstance(self._on_unscored, str):
+            raise UnscoredError(f"{why}. Set on_unscored to go on without a score.")
+        return self._on_unscored
+
+
+class TrlReward:
+    """One of `reward_funcs`. With no `rubric`, each prompt's is in the data set's column of that name."""
+
+    def __init__(
+        self,
+        judge: str = "default",
+        *,
+        rubric: Rubric | None = None,
+        on_unscored: OnUnscored = "raise",
+        concurrency: int = 8,
+        url: str | None = None,
+        key: str | None = None,
+    ) -> None:
+        self.__name__ = "recurse"  # TRL logs under it.
+        self._scorer = _Scorer(judge, on_unscored, url, key)
+        self._rubric, self._concurrency = rubric, concurrency
+
+    def __call__(self, prompts: Sequence[Prompt], completions: Sequence[Prompt], **columns: Any) -> list[float | None]:
+        if self._rubric is None and "rubric" not in columns:
+            raise ValueError("Pass rubric=, or give the data set a column named rubric")
+        rubrics = columns["rubric"] if self._rubric is None else [self._rubric] * len(completions)
+        responses = [said if isinstance(said, str) else said[-1].get("content") or "" for said in completions]
+        self._scorer.connect()  # Before the threads, which could each follow the alias to another version.
+        with ThreadPoolExecutor(self._concurrency) as pool:
+            return [reward for reward, _ in pool.map(self._scorer.score, prompts, responses, rubrics)]
+
+
+def verl_reward(
+    data_source: str,
+    solution_str: str,
+    ground_truth: Rubric | str,
+    extra_info: Mapping[str, Any] | None = None,
+    *,
+    judge: str = "default",
+    on_unscored: OnUnscored = "raise",
+    url: str | None = None,
+    key: str | None = None,
+    **others: object,
+) -> dict[str, float | None]:
+    """`ground_truth` is the rubric, and `extra_info["prompt"]` the prompt."""
+    if on_unscored is None:
+        raise ValueError('verl has no way to abstain, so on_unscored must be "raise" or a number')
+    scorer = _Scorer(judge, on_unscored, url, key)
+    score, unscored = scorer.score((extra_info or {}).get("prompt"), solution_str, ground_truth)
+    return {"score": score, "unscored": float(unscored)}

@@ -1,0 +1,106 @@
+import asyncio
+import inspect
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+from conftest import Server, judgment
+
+from recurse_client import ApiError, AsyncClient, Client
+
+Call = Callable[..., Any]
+BUSY = (429, {"detail": "busy"})
+BATCH = {"id": "b", "judge": "j@3", "total": 2, "completed": 0, "unscored": 0, "error": None}
+
+
+@pytest.fixture(params=["sync", "async"])
+def call(request: pytest.FixtureRequest, server: Server) -> Call:
+    """Calls a method by name on either client, so that each test holds for both."""
+
+    def blocking(method: str, *args: Any, **options: Any) -> Any:
+        with Client(retries=2, max_wait=60) as client:
+            result = getattr(client, method)(*args, **options)
+            return list(result) if isinstance(result, Iterator) else result
+
+    async def awaited(method: str, *args: Any, **options: Any) -> Any:
+        async with AsyncClient(retries=2, max_wait=60) as client:
+            result = getattr(client, method)(*args, **options)
+            return [item async for item in result] if inspect.isasyncgen(result) else await result
+
+    return blocking if request.param == "sync" else lambda *args, **options: asyncio.run(awaited(*args, **options))
+
+
+def test_a_judgment_is_sent_and_read_in_the_apis_names(call: Call, server: Server) -> None:
+    result = call("judge", "7", ["c"], prompt=[{"role": "user", "content": "p", "name": "x"}], guided_ending=True)
+
+    assert (result.verdicts[0].yes_probability, result.usage.input_tokens) == (0.75, 4)
+    assert server.requests[0].headers["Authorization"] == "Bearer secret"
+    assert json.loads(server.requests[0].body) == {
+        "messages": [{"role": "user", "content": "p"}],
+        "guidedEnding": True,
+        "response": "7",
+        "rubric": ["c"],
+    }
+
+
+def test_a_comparison_may_be_a_tie(call: Call, server: Server) -> None:
+    tie = {"judge": "j@3", "status": "scored", "winner": "tie", "margin": 0, "judgments": [judgment(1)] * 2}
+    server.script = [(200, tie)]
+    assert call("compare", "a", "b", ["c"]).winner == "tie"
+    assert json.loads(server.requests[0].body)["responses"] == ["a", "b"]
+
+
+def test_a_429_uses_up_no_retry(call: Call, server: Server) -> None:
+    server.script = [BUSY] * 5 + [(503, "down"), BUSY, (502, "<html>")]
+    assert call("judge", "7", ["c"]).score == 1
+
+
+def test_retries_and_waits_are_bounded(call: Call, server: Server) -> None:
+    server.script = [(503, {"detail": "no judge"})] * 3 + [BUSY]
+    with pytest.raises(ApiError, match="503: no judge"):
+        call("judge", "7", ["c"])
+    server.retry_after = "61"
+    with pytest.raises(ApiError, match="429"):
+        call("judge", "7", ["c"])
+    assert len(server.requests) == 4
+
+
+def test_a_refusal_is_not_tried_again(call: Call, server: Server) -> None:
+    server.script = [(422, {"detail": "rubric is required", "field": "rubric"})]
+    with pytest.raises(ApiError) as refused:
+        call("judge", "7", [])
+    assert (refused.value.field, len(server.requests)) == ("rubric", 1)
+    with pytest.raises(TypeError, match="list of criteria"):
+        call("judge", "7", "Is prime.")
+    with pytest.raises(TypeError, match="not one dict"):
+        call("judge", "7", {"criterion": "Is prime."})
+
+
+def test_an_upload_that_is_cut_off_is_sent_whole_again_under_one_key(
+    call: Call, server: Server, tmp_path: Path
+) -> None:
+    (tmp_path / "a.jsonl").write_text("the lines")
+    server.script = [(0, ""), (201, {"id": "ds", "name": "a", "instances": 1, "warnings": []})]
+
+    assert call("upload", tmp_path / "a.jsonl").id == "ds"
+
+    assert [b"the lines" in request.body for request in server.requests] == [True, True]
+    assert len({request.headers["Idempotency-Key"] for request in server.requests}) == 1
+
+
+def test_a_batch_is_awaited_and_read_line_by_line(call: Call, server: Server) -> None:
+    lines = [judgment(0.5, reasoning="a\u2028b"), judgment(None, "truncated")]
+    server.script = [
+        (200, {**BATCH, "status": "running"}),
+        (200, {**BATCH, "status": "succeeded"}),
+        BUSY,
+        (200, "".join(json.dumps(line, ensure_ascii=False) + "\n" for line in lines)),
+        (200, '{"chosen": 1}\n'),
+    ]
+
+    assert call("wait", "b", interval=0).status == "succeeded"
+    assert [result.score for result in call("results", "b")] == [0.5, None]
+    assert call("pairs", "b", "llamafactory") == [{"chosen": 1}]
+    assert server.requests[-1].path == "/v1/batches/b/pairs?format=llamafactory"
