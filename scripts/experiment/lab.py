@@ -1,0 +1,90 @@
+"""Carries out the plan's runs on a server, making whatever data sets and judges they need first."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from .plan import BY_NAME, Run
+from .server import Server
+
+CURVE = ("step", "pav", "pavLow", "pavHigh", "ruleAccuracy", "greedyAccuracy", "concordance", "yesRate", "meanScore")
+ACCURACY = ("ruleAccuracy", "ruleAccuracyLow", "ruleAccuracyHigh")
+
+
+class Lab:
+    def __init__(self, server: Server, folders: list[Path]) -> None:
+        self.server = server
+        self.folders = folders
+
+    def result(self, run: Run) -> dict[str, Any]:
+        """The figures that the tables and the plot are made from."""
+        done = self.finish(run)
+        outcome = done["outcome"]
+        checkpoints = self.server.items(f"runs/{done['id']}/checkpoints")
+        curve = [{name: checkpoint[name] for name in CURVE} for checkpoint in checkpoints]
+        if run.tests_every_checkpoint:
+            for point in curve:
+                point["testAccuracy"] = self.test_accuracy(run, done, point["step"])
+        return {
+            "device": done["estimates"]["device"],
+            "selectedStep": done["selectedStep"],
+            "lastStep": done["step"],
+            "finding": outcome["finding"],
+            "greedyGain": outcome["greedyGain"],
+            "preflight": outcome["preflight"],
+            "alarms": [alarm["kind"] for alarm in done["alarms"]],
+            "test": {
+                row["row"]: {kind: [row[kind][name] for name in ACCURACY] for kind in ("greedy", "sampled")}
+                for row in outcome["test"]
+            },
+            "curve": curve,
+        }
+
+    def finish(self, run: Run) -> Any:
+        request: dict[str, Any] = {
+            "preset": "small",
+            "trainDataset": self.dataset(f"{run.task}-{run.train}"),
+            "validationDataset": self.dataset(f"{run.task}-validation"),
+            "testDataset": self.dataset(f"{run.task}-test") if run.part else None,
+            # Every run goes to its end, so that Final shows what stopping late would cost.
+            "earlyStopping": False,
+        } | run.settings
+        if "warmStartDataset" in request:
+            request["warmStartDataset"] = self.dataset(request["warmStartDataset"])
+        for field in request.keys() & {"startFrom", "checkerJudge"}:
+            request[field] = self.judge(BY_NAME[request[field]])
+        if run.teacher:
+            wanted = {"dataset": request["trainDataset"], "teachers": [self.judge(BY_NAME[run.teacher])]}
+            request["traces"] = self.job("traces", wanted)["id"]
+        return self.job("runs", request)
+
+    def test_accuracy(self, run: Run, done: Any, step: int) -> float:
+        for row in done["outcome"]["test"]:
+            if row["step"] == step:
+                return float(row["greedy"]["ruleAccuracy"])
+        judge = self.register(f"{run.name}-step-{step}", {"run": done["id"], "step": step})
+        evaluation = self.job("evaluations", {"dataset": self.dataset(f"{run.task}-test"), "judge": judge})
+        return float(evaluation["metrics"]["ruleAccuracy"])
+
+    def judge(self, run: Run) -> str:
+        return self.registered(run.name) or self.register(run.name, {"run": self.finish(run)["id"]})
+
+    def registered(self, name: str) -> str | None:
+        return next((str(version["judge"]) for version in self.server.items(f"judges?name={name}")), None)
+
+    def register(self, name: str, source: dict[str, Any]) -> str:
+        return self.registered(name) or str(self.server.call("judges", {"name": name} | source)["judge"])
+
+    def dataset(self, name: str) -> str:
+        for known in self.server.items("datasets"):
+            if known["name"] == name:
+                return str(known["id"])
+        for file in (folder / f"{name}.jsonl" for folder in self.folders):
+            if file.exists():
+                return str(self.server.call(f"datasets?name={name}", file.read_bytes())["id"])
+        raise SystemExit(f"{name}.jsonl is in none of {', '.join(map(str, self.folders))}. See --data.")
+
+    def job(self, collection: str, request: dict[str, Any]) -> Any:
+        digest = hashlib.sha256(json.dumps(request, sort_keys=True).encode()).hexdigest()
+        return self.server.finish(collection, request, digest)

@@ -1,0 +1,70 @@
+"""Writes the results into the page that explains them, between its markers, and draws the curves."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from .plan import RUNS
+
+HEADER = (
+    "| Run | Pre-flight | Step | Base | Best | Final | Best − Base | Best, sampled |\n|---|---|---|---|---|---|---|---|"
+)
+
+
+def interval(value: float, low: float, high: float) -> str:
+    return f"{100 * value:.1f} ({100 * low:.1f} to {100 * high:.1f})"
+
+
+def row(title: str, result: dict[str, Any]) -> str:
+    test, gain = result["test"], result["greedyGain"]
+    failed = [check["name"] for check in result["preflight"]["checks"] if not check["passed"]]
+    cells = [
+        title,
+        "no: " + ", ".join(failed) if failed else "gain",
+        str(result["selectedStep"]),
+        *(interval(*test[name]["greedy"]) for name in ("base", "best", "final")),
+        interval(gain["value"], gain["low"], gain["high"]),
+        interval(*test["best"]["sampled"]),
+    ]
+    return "| " + " | ".join(cells) + " |"
+
+
+def table(part: int, results: dict[str, Any]) -> str:
+    rows = [
+        row(run.title, results[run.name]) if run.name in results else f"| {run.title} | not run | | | | | | |"
+        for run in RUNS
+        if run.part == part
+    ]
+    return "\n".join([HEADER, *rows])
+
+
+def write_tables(page: Path, results: dict[str, Any]) -> None:
+    marked = re.compile(r"(<!-- part (\d) -->\n).*?(<!-- end -->)", re.DOTALL)
+    page.write_text(
+        marked.sub(lambda found: f"{found[1]}{table(int(found[2]), results)}\n{found[3]}", page.read_text())
+    )
+
+
+def draw(picture: Path, results: dict[str, Any]) -> None:
+    from matplotlib.figure import Figure
+
+    tasks = {1: "Notices, planted gap", 2: "realsumm, planted gap", 3: "realsumm, both roles taught"}
+    done = {part: [run for run in RUNS if run.part == part and run.name in results] for part in tasks}
+    parts = [part for part in tasks if done[part]]
+    figure = Figure(figsize=(4.6 * len(parts), 6), layout="constrained")
+    panels = figure.subplots(2, len(parts), sharex=True, squeeze=False)
+    for column, part in enumerate(parts):
+        for line, (field, name) in enumerate([("pav", "PAV"), ("greedyAccuracy", "Greedy validation accuracy")]):
+            panel = panels[line][column]
+            for run in done[part]:
+                curve = {point["step"]: point[field] for point in results[run.name]["curve"]}
+                selected = results[run.name]["selectedStep"]
+                (drawn,) = panel.plot(list(curve), list(curve.values()), label=run.title)
+                panel.plot([selected], [curve[selected]], "o", color=drawn.get_color())
+                panel.set_xticks(list(curve))
+            panel.set_ylabel(name)
+            panel.grid(alpha=0.3)
+        panels[0][column].set_title(tasks[part])
+        panels[0][column].legend(fontsize="small")
+        panels[1][column].set_xlabel("Step (a dot marks PAV's choice)")
+    figure.savefig(picture, dpi=110)
