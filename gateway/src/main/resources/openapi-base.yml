@@ -116,6 +116,7 @@ components:
         id: {type: [string, integer]}
         points: {type: number, default: 1, minimum: -1000000000, maximum: 1000000000}
         label: {type: boolean}
+        labelSource: {type: string, enum: [model, program, person]}
         votes:
           type: array
           items: {type: boolean}

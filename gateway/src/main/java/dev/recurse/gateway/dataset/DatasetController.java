@@ -8,6 +8,8 @@ import dev.recurse.gateway.http.Idempotency;
 import dev.recurse.gateway.http.Limits;
 import dev.recurse.gateway.http.Page;
 import dev.recurse.gateway.http.PageRequest;
+import dev.recurse.gateway.instance.InstanceFile;
+import dev.recurse.gateway.key.Caller;
 import dev.recurse.platform.artifact.Sha256;
 import io.swagger.v3.oas.annotations.Operation;
 import jakarta.servlet.http.HttpServletRequest;
@@ -35,16 +37,16 @@ class DatasetController {
     private static final Pattern NAME = Pattern.compile("\\P{Cc}{1,200}");
 
     private final Datasets datasets;
-    private final Importer importer;
+    private final DatasetStore store;
     private final Idempotency idempotency;
     private final Limits limits;
 
     /** An import holds a database connection throughout, so the others wait here and leave the rest to judgments. */
     private final Semaphore imports = new Semaphore(2, true);
 
-    DatasetController(Datasets datasets, Importer importer, Idempotency idempotency, Limits limits) {
+    DatasetController(Datasets datasets, DatasetStore store, Idempotency idempotency, Limits limits) {
         this.datasets = datasets;
-        this.importer = importer;
+        this.store = store;
         this.idempotency = idempotency;
         this.limits = limits;
     }
@@ -75,7 +77,7 @@ class DatasetController {
                 return datasets.get(idempotency.create(
                         new Idempotency.Attempt("datasets", key, fingerprint),
                         upload::file,
-                        file -> importer.store(chosen, file)));
+                        file -> store.create(chosen, Caller.id(), intake -> InstanceFile.read(file, limits, intake))));
             } finally {
                 imports.release();
             }

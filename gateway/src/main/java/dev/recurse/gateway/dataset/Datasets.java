@@ -28,8 +28,20 @@ public class Datasets {
         this.jdbc = jdbc;
     }
 
-    /** The data set whose id a request gives in this field. */
+    /** The data set whose id a request gives in this field, for a use that judges its responses. */
     public Dataset named(String field, @Nullable String id) {
+        Dataset dataset = withOrWithoutResponses(field, id);
+        if (!dataset.hasResponses()) {
+            throw new InvalidRequestException(
+                    field,
+                    "%s needs responses, and %s (%s) has only prompts and rubrics"
+                            .formatted(field, dataset.id(), ApiException.quote(dataset.name())));
+        }
+        return dataset;
+    }
+
+    /** As {@link #named}, for a use that can do with prompts and rubrics alone. */
+    public Dataset withOrWithoutResponses(String field, @Nullable String id) {
         String given = Checks.present(field, id);
         return find(given).orElseThrow(() -> ApiException.unknown(field, "data set with the id", given));
     }
@@ -89,6 +101,7 @@ public class Datasets {
                 row.getInt("instances"),
                 row.getInt("criteria"),
                 row.getInt("labelled_criteria"),
+                row.getBoolean("has_responses"),
                 Columns.texts(row, "warnings"),
                 Columns.instant(row, "created_at"));
     }

@@ -2,6 +2,7 @@ package dev.recurse.gateway.instance;
 
 import dev.recurse.core.instance.Criterion;
 import dev.recurse.core.instance.Instance;
+import dev.recurse.core.instance.Labeller;
 import dev.recurse.core.instance.Turn;
 import dev.recurse.core.instance.Verdict;
 import dev.recurse.gateway.http.Limits;
@@ -20,7 +21,7 @@ public final class InstanceReader {
     static final List<String> INSTANCE_FIELDS =
             List.of("id", "prompt", "messages", "response", "rubric", "group", "category", "metadata");
     static final List<String> CRITERION_FIELDS =
-            List.of("criterion", "id", "points", "label", "votes", "dimension", "metadata");
+            List.of("criterion", "id", "points", "label", "labelSource", "votes", "dimension", "metadata");
     static final List<String> MESSAGE_FIELDS = List.of("role", "content", "metadata");
     private static final double MAX_POINTS = 1e9;
 
@@ -45,7 +46,10 @@ public final class InstanceReader {
         return new InstanceReader(Integer.MAX_VALUE, List.of(), null);
     }
 
-    /** Moves a field that it does not know into its object's {@code metadata}, and reports its path. */
+    /**
+     * Moves a field that it does not know into its object's {@code metadata}, and reports its path. A missing response
+     * reads as empty, and is left for {@link Intake} to judge.
+     */
     static InstanceReader forFiles(Limits limits, Consumer<String> onOtherField) {
         return new InstanceReader(limits.criteria(), List.of(), onOtherField);
     }
@@ -57,7 +61,9 @@ public final class InstanceReader {
         return new Instance(
                 fields.key("group").orElse(null),
                 conversation(fields),
-                fields.requiredText("response"),
+                onOtherField == null
+                        ? fields.requiredText("response")
+                        : fields.text("response").orElse(""),
                 rubric(fields));
     }
 
@@ -111,6 +117,12 @@ public final class InstanceReader {
     private static Criterion criterion(Fields fields) {
         fields.key("id");
         fields.text("dimension");
+        fields.optional(
+                "labelSource",
+                source -> source.isString()
+                        && Stream.of(Labeller.values())
+                                .anyMatch(known -> known.toString().equals(source.stringValue())),
+                "model, program or person");
         fields.optional(
                 "votes",
                 votes -> votes.isArray() && votes.valueStream().allMatch(JsonNode::isBoolean),

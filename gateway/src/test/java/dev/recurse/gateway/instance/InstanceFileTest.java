@@ -26,7 +26,7 @@ class InstanceFileTest {
     @Test
     void countsAFileWithAByteOrderMarkCarriageReturnsAndBlankLines() throws IOException {
         assertThat(check("\uFEFF" + GOOD + "\r\n\r\n  \n" + GOOD))
-                .isEqualTo(new InstanceFile.Summary(2, 4, 2, List.of()));
+                .isEqualTo(new Intake.Summary(2, 4, 2, true, List.of()));
     }
 
     @ParameterizedTest
@@ -43,6 +43,7 @@ class InstanceFileTest {
             {'response':'','rubric':[{'criterion':'a','points':'2'}]}      | : rubric[0].points must be a number
             {'response':'','rubric':[{'criterion':'a','points':1e999}]}    | : rubric[0].points must be a number
             {'response':'','rubric':[{'criterion':'a','votes':[1]}]}       | : rubric[0].votes must be an array of
+            {'response':'','rubric':[{'criterion':'a','labelSource':'x'}]} | : rubric[0].labelSource must be model,
             {'id':[],'response':'','rubric':['a']}                         | : id must be a string or
             {'metadata':1,'response':'','rubric':['a']}                    | : metadata must be an object
             {'x':1,'metadata':{'x':2},'response':'','rubric':['a']}        | : x cannot be kept in metadata
@@ -103,11 +104,11 @@ class InstanceFileTest {
         assertThat(schemas.at("/Message/properties").propertyNames()).hasSameElementsAs(InstanceReader.MESSAGE_FIELDS);
     }
 
-    private InstanceFile.Summary check(String text) throws IOException {
+    private Intake.Summary check(String text) throws IOException {
         return check(TestGateway.quoted(text).getBytes(StandardCharsets.UTF_8));
     }
 
-    private InstanceFile.Summary check(byte[] bytes) throws IOException {
+    private Intake.Summary check(byte[] bytes) throws IOException {
         return InstanceFile.check(Files.write(folder.resolve("file"), bytes));
     }
 }

@@ -1,0 +1,56 @@
+package dev.recurse.gateway.dataset;
+
+import dev.recurse.core.instance.Instance;
+import dev.recurse.core.instance.Labels;
+import dev.recurse.gateway.http.Ids;
+import dev.recurse.gateway.instance.Intake;
+import dev.recurse.platform.json.Json;
+import java.util.ArrayList;
+import java.util.List;
+import org.springframework.jdbc.core.JdbcTemplate;
+
+/** Writes one data set's rows, in batches of bounded size. */
+final class Inserts {
+    private static final int BATCH_CHARACTERS = 1 << 20;
+
+    private final JdbcTemplate jdbc;
+    private final String dataset;
+    private final List<Object[]> rows = new ArrayList<>();
+    private int characters;
+
+    Inserts(JdbcTemplate jdbc, String dataset) {
+        this.jdbc = jdbc;
+        this.dataset = dataset;
+    }
+
+    void add(Intake.Row row) {
+        Instance instance = row.instance();
+        Labels labels = instance.labels();
+        String group = instance.group();
+        String body = Json.text(row.json());
+        rows.add(new Object[] {
+            dataset,
+            row.position(),
+            row.line(),
+            body,
+            Json.text(instance.evidence()),
+            labels.byCriterion().isEmpty() ? null : Json.text(labels),
+            group == null || group.isEmpty() ? null : Ids.digest(group),
+            instance.conversation().isEmpty() ? null : Ids.digest(instance.conversation()),
+            Ids.digest(List.of(instance.conversation(), instance.response()))
+        });
+        characters += body.length();
+        if (characters >= BATCH_CHARACTERS) {
+            flush();
+        }
+    }
+
+    void flush() {
+        jdbc.batchUpdate("""
+                insert into gateway.instances
+                    (dataset_id, position, line, body, evidence, labels, group_key, prompt_key, content_key)
+                values (?, ?, ?, ?, ?, ?, ?, ?, ?)""", rows);
+        rows.clear();
+        characters = 0;
+    }
+}

@@ -1,0 +1,112 @@
+package dev.recurse.gateway.instance;
+
+import dev.recurse.core.instance.Instance;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.gateway.http.ApiException;
+import dev.recurse.gateway.http.Limits;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Checks and counts the instances of one data set, wherever they come from. It keeps none of them. */
+public final class Intake {
+    private static final int MAX_OTHER_FIELDS = 20;
+
+    /** What a valid data set holds. */
+    public record Summary(
+            int instances, int criteria, int labelledCriteria, boolean hasResponses, List<String> warnings) {}
+
+    /**
+     * One instance of a data set.
+     *
+     * @param position among the instances, from 0
+     * @param instance its response is empty if it has none
+     * @param json as it was written, but for other fields, which have moved to {@code metadata}
+     */
+    public record Row(int position, long line, Instance instance, ObjectNode json) {}
+
+    private final Map<String, Long> firstLineOfOtherField = new LinkedHashMap<>();
+    private final List<String> notes = new ArrayList<>();
+    private final InstanceReader reader;
+    private final Consumer<Row> rows;
+    private long line;
+    private long firstLine;
+    private boolean hasResponses;
+    private int instances;
+    private int criteria;
+    private int labelled;
+
+    public Intake(Limits limits, Consumer<Row> rows) {
+        this.reader = InstanceReader.forFiles(limits, this::noteOtherField);
+        this.rows = rows;
+    }
+
+    public void add(long line, ObjectNode json) {
+        this.line = line;
+        if (instances == 0) {
+            firstLine = line;
+            hasResponses = json.hasNonNull("response");
+        }
+        Instance instance;
+        try {
+            instance = reader.read(json);
+            checkResponse(json, instance);
+        } catch (InvalidRequestException e) {
+            throw new InvalidFileException(line, e);
+        }
+        criteria += instance.rubric().size();
+        labelled += instance.labels().byCriterion().size();
+        rows.accept(new Row(instances++, line, instance, json));
+    }
+
+    public void warn(String warning) {
+        if (!notes.contains(warning)) {
+            notes.add(warning);
+        }
+    }
+
+    public Summary summary() {
+        if (instances == 0) {
+            throw new InvalidFileException("The file has no instances");
+        }
+        List<String> warnings = new ArrayList<>();
+        firstLineOfOtherField.forEach((path, first) -> warnings.add(
+                warnings.size() == MAX_OTHER_FIELDS
+                        ? "More unknown fields are kept as metadata, from line %d on".formatted(first)
+                        : "%s (first on line %d) is not a known field, and is kept as metadata"
+                                .formatted(ApiException.quote(path), first)));
+        warnings.addAll(0, notes);
+        if (!hasResponses) {
+            warnings.add(0, "No instance has a response, so runs, batches and evaluations will refuse this data set");
+        }
+        return new Summary(instances, criteria, labelled, hasResponses, warnings);
+    }
+
+    /** One response that is missing among many is a slip, and so is a label with nothing to be about. */
+    private void checkResponse(ObjectNode json, Instance instance) {
+        if (json.hasNonNull("response") != hasResponses) {
+            throw new InvalidRequestException(
+                    "response",
+                    "response is %s, since line %d has %s; every instance has one, or none does"
+                            .formatted(
+                                    hasResponses ? "required" : "not allowed",
+                                    firstLine,
+                                    hasResponses ? "one" : "none"));
+        }
+        if (!hasResponses
+                && (instance.conversation().isEmpty()
+                        || !instance.labels().byCriterion().isEmpty())) {
+            throw new InvalidRequestException(
+                    "response", "response is required, unless the instance has a prompt and no labels");
+        }
+    }
+
+    private void noteOtherField(String path) {
+        if (firstLineOfOtherField.size() <= MAX_OTHER_FIELDS) {
+            firstLineOfOtherField.putIfAbsent(path, line);
+        }
+    }
+}
