@@ -14,6 +14,10 @@ public record TensorSpec(String name, List<Long> shape) {
         return new TensorSpec(name, Arrays.stream(shape).boxed().toList());
     }
 
+    public long[] dimensions() {
+        return shape.stream().mapToLong(Long::longValue).toArray();
+    }
+
     public long elements() {
         return shape.stream().reduce(1L, (a, b) -> a * b);
     }

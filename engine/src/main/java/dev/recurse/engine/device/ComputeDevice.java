@@ -8,10 +8,12 @@ import dev.recurse.engine.checkpoint.ModelException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A CPU or one GPU, with the dtype that models compute in there. All work on a device belongs on one thread. */
@@ -114,7 +116,7 @@ public final class ComputeDevice implements AutoCloseable {
     }
 
     public boolean isGpu() {
-        return !name.equals("cpu");
+        return name.startsWith("cuda");
     }
 
     /** Whether frozen weights are held in oneDNN's blocked layout. */
@@ -125,6 +127,29 @@ public final class ComputeDevice implements AutoCloseable {
     /** The same device with plain matrix products, as a GPU or an ARM processor runs them. */
     public ComputeDevice withPlainWeights() {
         return new ComputeDevice(name, dtype, false);
+    }
+
+    /** Another device of this kind. The parts of a CPU share its memory, and count as apart all the same. */
+    public ComputeDevice sibling(int index) {
+        return new ComputeDevice((isGpu() ? "cuda:" : "cpu:") + index, dtype, packsWeights);
+    }
+
+    /** Every GPU that this process sees, beginning with this one; or this CPU. */
+    public List<ComputeDevice> wholeNode() {
+        int gpus = isGpu() ? Engine.getEngine("PyTorch").getGpuCount() : 0;
+        return Stream.concat(
+                        Stream.of(this),
+                        IntStream.range(0, gpus).mapToObj(this::sibling).filter(other -> !other.sameAs(this)))
+                .toList();
+    }
+
+    /** The CPU beside this device, as a place to keep tensors. */
+    public ComputeDevice host() {
+        return isGpu() ? new ComputeDevice("cpu", Dtype.FLOAT32, false) : this;
+    }
+
+    public boolean sameAs(ComputeDevice other) {
+        return name.equals(other.name);
     }
 
     public Scope scope() {

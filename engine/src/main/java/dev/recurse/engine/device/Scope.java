@@ -24,6 +24,14 @@ public final class Scope implements AutoCloseable {
             def to_host(x: Tensor) -> Tensor:
               return torch.to(x, torch.device("cpu"), 6).contiguous()
             """);
+    private static final Kernel MOVE = new Kernel("""
+            def move(x: Tensor, device: str) -> Tensor:
+              return torch.to(x, torch.device(device))
+            """);
+    private static final Kernel COPY = new Kernel("""
+            def copy(x: Tensor, device: str, dtype: int) -> Tensor:
+              return torch.to(x, torch.device(device), dtype, False, True)
+            """);
 
     private final ComputeDevice device;
     private final List<Tensor> tensors = new ArrayList<>();
@@ -44,21 +52,57 @@ public final class Scope implements AutoCloseable {
         return child;
     }
 
+    /** This scope, or the one for another device that closes with it. */
+    public Scope on(ComputeDevice other) {
+        if (other.sameAs(device)) {
+            return this;
+        }
+        for (Scope child : children) {
+            if (child.device.sameAs(other)) {
+                return child;
+            }
+        }
+        Scope child = new Scope(other);
+        children.add(child);
+        return child;
+    }
+
+    /** A tensor of any device on this one. It is copied only if it was elsewhere. */
+    public Tensor receive(Tensor tensor) {
+        return own(MOVE.call(tensor, device.name()));
+    }
+
+    /** A copy, on this device, of a tensor of any. */
+    public Tensor copy(Tensor tensor, Dtype dtype) {
+        return own(COPY.call(tensor, device.name(), dtype.code()));
+    }
+
     /** Runs a kernel that returns a tensor. */
     public Tensor call(Kernel kernel, Object... arguments) {
-        return own(kernel.call(arguments));
+        return own(launch(kernel, arguments));
     }
 
     /** Runs a kernel that returns a tuple of tensors. */
     public Tensor[] callForTuple(Kernel kernel, Object... arguments) {
-        try (IValue tuple = kernel.call(arguments)) {
+        try (IValue tuple = launch(kernel, arguments)) {
             return Arrays.stream(tuple.toIValueTuple()).map(this::own).toArray(Tensor[]::new);
         }
     }
 
     /** Runs a kernel that works in place. */
     public void run(Kernel kernel, Object... arguments) {
-        kernel.call(arguments).close();
+        launch(kernel, arguments).close();
+    }
+
+    /** Checked here and not left to libtorch, so that a machine with no GPU finds a misplaced tensor too. */
+    private IValue launch(Kernel kernel, Object[] arguments) {
+        for (Object argument : arguments) {
+            if (argument instanceof Tensor tensor && !tensor.device().sameAs(device)) {
+                throw new IllegalArgumentException("A kernel on %s was given a tensor on %s"
+                        .formatted(device.name(), tensor.device().name()));
+            }
+        }
+        return kernel.call(arguments);
     }
 
     public Tensor ints(int... values) {

@@ -6,10 +6,16 @@ import ai.djl.pytorch.jni.IValue;
 public final class Tensor implements AutoCloseable {
     final IValue value;
     Scope owner;
+    private final ComputeDevice device;
 
     Tensor(IValue value, Scope owner) {
         this.value = value;
         this.owner = owner;
+        this.device = owner.device();
+    }
+
+    public ComputeDevice device() {
+        return device;
     }
 
     @Override

@@ -24,6 +24,10 @@ record Attention(
             def weight_per_head(query: Tensor, key: Tensor, query_heads: int, key_heads: int) -> Tensor:
               return torch.cat([query.expand([query_heads, -1]), key.expand([key_heads, -1])])
             """);
+    private static final Kernel SUM_OVER_HEADS = new Kernel("""
+            def sum_over_heads(gradient: Tensor, query_heads: int) -> Tuple[Tensor, Tensor]:
+              return gradient[:query_heads].sum([0]), gradient[query_heads:].sum([0])
+            """);
 
     /** Consecutive query heads share a key head. */
     record Heads(int queries, int keys, int size) {
@@ -87,7 +91,12 @@ record Attention(
             RmsNorm key = weights.norm(otherTensors().get(1).name());
             return new RmsNorm(
                     weights.scope().call(WEIGHT_PER_HEAD, query.weight(), key.weight(), heads.queries(), heads.keys()),
-                    query.epsilon());
+                    query.epsilon(),
+                    (scope, gradient, gradients) -> {
+                        Tensor[] parts = scope.callForTuple(SUM_OVER_HEADS, gradient, heads.queries());
+                        query.weightGradient().add(scope, parts[0], gradients);
+                        key.weightGradient().add(scope, parts[1], gradients);
+                    });
         }
     }
 

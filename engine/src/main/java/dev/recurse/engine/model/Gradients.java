@@ -1,14 +1,16 @@
 package dev.recurse.engine.model;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.recurse.engine.device.ComputeDevice;
-import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import java.util.HashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** What backward passes share: the float32 sum of the adapter's gradients, and the frozen weights' transposes. */
+/** What backward passes share: the float32 sums of the trained tensors' gradients, and the weights' transposes. */
 public final class Gradients implements AutoCloseable {
     private static final Kernel ADD_LOW_RANK = new Kernel("""
             def add_gradients(flat: Tensor, offset: int, outputs: List[int], scale: float,
@@ -24,32 +26,68 @@ public final class Gradients implements AutoCloseable {
                 at += d_b.numel()
               return flat
             """);
+    private static final Kernel ADD = new Kernel("""
+            def add(sum: Tensor, part: Tensor) -> Tensor:
+              return sum.add_(part.reshape(sum.size()))
+            """);
+    private static final Kernel ADD_PRODUCT = new Kernel("""
+            def add_product(sum: Tensor, x: Tensor, dy: Tensor, column: int) -> Tensor:
+              own = dy.narrow(1, column, sum.size(0)).t()
+              return sum.addmm_(own, x) if x.dtype == 6 else sum.add_(torch.mm(own, x))
+            """);
+    private static final Kernel ADD_BIAS = new Kernel("""
+            def add_bias(sum: Tensor, dy: Tensor, column: int) -> Tensor:
+              return sum.add_(dy.narrow(1, column, sum.size(0)).sum([0], dtype=6))
+            """);
+    private static final Kernel ADD_ROWS = new Kernel("""
+            def add_rows(sum: Tensor, rows: Tensor, part: Tensor) -> Tensor:
+              return sum.index_add_(0, rows, torch.to(part, 6).reshape([rows.size(0), -1]))
+            """);
+
+    private record LowRank(LoraLayout layout, Tensor sum) {}
 
     private final Scope scope;
-    private final LoraLayout layout;
-    private final Tensor sum;
+    private final @Nullable LowRank lowRank;
+    private final Map<String, Tensor> sums;
     private final Map<Matrix, Matrix> transposes = new HashMap<>();
 
-    public Gradients(ComputeDevice device, LoraLayout layout) {
+    private Gradients(ComputeDevice device, @Nullable LowRank lowRank, Map<String, Tensor> sums) {
         this.scope = device.scope();
-        this.layout = layout;
-        this.sum = scope.zeros(Dtype.FLOAT32, layout.size());
+        this.lowRank = lowRank;
+        this.sums = sums;
     }
 
-    /** In the adapter's {@link LoraLayout}. */
-    public Tensor sum() {
-        return sum;
+    /** Adds to a vector in the adapter's layout. */
+    public static Gradients ofAdapter(ComputeDevice device, LoraLayout layout, Tensor sum) {
+        return new Gradients(device, new LowRank(layout, sum), Map.of());
+    }
+
+    /** Adds to one tensor for each of the checkpoint's, by name. */
+    public static Gradients ofWeights(ComputeDevice device, Map<String, Tensor> sums) {
+        return new Gradients(device, null, sums);
+    }
+
+    /** If not, a layer need not compute its weights' gradients, and adding one does nothing. */
+    boolean ofAllWeights() {
+        return lowRank == null;
     }
 
     Matrix transposed(Matrix matrix) {
         return transposes.computeIfAbsent(matrix, forward -> forward.transposed(scope));
     }
 
+    /** For when the weights have changed. */
+    public void forgetTransposes() {
+        transposes.clear();
+        scope.close();
+    }
+
     /** Adds the gradients of one layer's factors, given the input and the result's gradient of each. */
-    void addLowRank(LinearSpec linear, Tensor x, Tensor dNarrow, Tensor narrow, Tensor dy) {
-        scope.run(
+    void addLowRank(Scope back, LinearSpec linear, Tensor x, Tensor dNarrow, Tensor narrow, Tensor dy) {
+        LoraLayout layout = requireNonNull(lowRank).layout();
+        back.run(
                 ADD_LOW_RANK,
-                sum,
+                lowRank.sum(),
                 layout.offset(linear),
                 linear.memberOutputs(),
                 layout.peft().scale(),
@@ -57,6 +95,45 @@ public final class Gradients implements AutoCloseable {
                 dNarrow,
                 narrow,
                 dy);
+    }
+
+    void add(Scope back, String name, Tensor gradient) {
+        if (ofAllWeights()) {
+            back.run(ADD, sum(name), gradient);
+        }
+    }
+
+    /** For a matrix whose rows were looked up. */
+    void addRows(Scope back, String name, Tensor rows, Tensor gradient) {
+        if (ofAllWeights()) {
+            back.run(ADD_ROWS, sum(name), rows, gradient);
+        }
+    }
+
+    /** For a matrix that took {@code x} to those of a result's columns that begin at {@code column}. */
+    void addProduct(Scope back, String name, Tensor x, Tensor dy, int column) {
+        if (ofAllWeights()) {
+            back.run(ADD_PRODUCT, sum(name), x, dy, column);
+        }
+    }
+
+    void addLinear(Scope back, LinearSpec linear, Tensor x, Tensor dy) {
+        if (!ofAllWeights()) {
+            return;
+        }
+        int column = 0;
+        for (LinearSpec.Member member : linear.members()) {
+            String name = linear.prefix() + member.module();
+            addProduct(back, name + ".weight", x, dy, column);
+            if (linear.biased()) {
+                back.run(ADD_BIAS, sum(name + ".bias"), dy, column);
+            }
+            column += member.outputs();
+        }
+    }
+
+    private Tensor sum(String name) {
+        return requireNonNull(sums.get(name), name);
     }
 
     @Override

@@ -5,49 +5,62 @@ import dev.recurse.engine.device.ComputeDevice;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
-import dev.recurse.engine.hub.ModelLayout;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A decoder-only transformer's frozen weights on a device. Adapters, batchers and trainers share one. */
+/** A decoder-only transformer's unchanging weights. Adapters, batchers and trainers share one. */
 public final class LanguageModel implements AutoCloseable {
     private static final Kernel EMBED = new Kernel("""
             def embed(table: Tensor, tokens: Tensor) -> Tensor:
               return torch.to(table.index_select(0, tokens), 6)
             """);
 
+    private record Stage(ComputeDevice device, Layer layer) {}
+
     private final Scope weights;
     private final ModelConfig config;
     private final Tensor embedding;
-    private final List<Layer> blocks = new ArrayList<>();
+    private final List<Stage> blocks = new ArrayList<>();
     private final RmsNorm finalNorm;
     private final OutputHead head;
 
-    private LanguageModel(WeightLoader loader) {
+    private LanguageModel(WeightLoader loader, List<ComputeDevice> devices) {
         weights = loader.scope();
         config = loader.config();
         embedding = loader.tensor(ModelConfig.EMBEDDING);
+        Spread spread = new Spread(config, devices.size());
         for (BlockSpec block : config.blocks) {
-            blocks.add(new Residual(loader.norm(block.norm()), block.load(loader)));
+            ComputeDevice device = devices.get(spread.deviceOfBlock(blocks.size()));
+            WeightLoader there = loader.on(device);
+            blocks.add(new Stage(device, new Residual(there.norm(block.norm()), block.load(there))));
         }
         finalNorm = loader.norm(ModelConfig.FINAL_NORM);
+        String headName = config.tiedHead ? ModelConfig.EMBEDDING : ModelConfig.HEAD;
         head = new OutputHead(
-                weights, config.tiedHead ? embedding : loader.tensor(ModelConfig.HEAD), config.vocabularySize());
+                weights, headName, config.tiedHead ? embedding : loader.tensor(headName), config.vocabularySize());
     }
 
     public static LanguageModel load(ComputeDevice device, Path folder) {
-        ModelConfig config = ModelConfig.read(folder);
-        TensorFiles files = new TensorFiles(
-                ModelLayout.weightFiles(folder).stream().map(folder::resolve).toList());
-        config.checkTensors(files.entries());
-        Scope weights = device.scope();
+        return load(device, Checkpoint.in(folder));
+    }
+
+    public static LanguageModel load(ComputeDevice device, Checkpoint checkpoint) {
+        return build(List.of(device), checkpoint.config(), checkpoint.tensors());
+    }
+
+    /** A model on several devices can be trained and can score, but cannot generate. */
+    public static LanguageModel build(List<ComputeDevice> devices, ModelConfig config, TensorSource tensors) {
+        Scope weights = devices.get(0).scope();
         try {
-            return new LanguageModel(new WeightLoader(weights, files, config));
+            return new LanguageModel(new WeightLoader(weights, tensors, config), devices);
         } catch (RuntimeException e) {
             weights.close();
             throw e;
@@ -86,11 +99,11 @@ public final class LanguageModel implements AutoCloseable {
      * @return their final hidden states, [wanted, hidden size]; absent if none is wanted
      */
     public Tensor forward(Scope scope, List<Span> spans, int[] wanted, @Nullable Adapter adapter) {
-        Pass pass = Pass.over(scope, config, spans, adapter);
-        Tensor x = scope.call(EMBED, embedding, pass.tokens());
-        for (Layer stage : stages(scope, wanted)) {
+        Function<ComputeDevice, Pass> passes = passes(scope, spans, adapter);
+        Tensor x = scope.call(EMBED, embedding, passes.apply(device()).tokens());
+        for (Stage stage : stages(scope, wanted)) {
             try (Tensor input = x) {
-                x = forget(stage, scope, input, pass);
+                x = forget(stage.layer(), scope.on(stage.device()), input, passes.apply(stage.device()));
             }
         }
         return wanted.length == 0 ? scope.absent() : x;
@@ -101,12 +114,15 @@ public final class LanguageModel implements AutoCloseable {
      *
      * @param checkpointing whether to keep only each block's input, and to run the block again on the way back
      */
-    public Traced trace(Scope scope, TokenTree tree, int[] wanted, Adapter adapter, boolean checkpointing) {
-        Pass pass = Pass.over(scope, config, List.of(Span.whole(tree)), adapter);
-        Tensor x = scope.call(EMBED, embedding, pass.tokens());
+    public Traced trace(Scope scope, TokenTree tree, int[] wanted, @Nullable Adapter adapter, boolean checkpointing) {
+        Function<ComputeDevice, Pass> passes = passes(scope, List.of(Span.whole(tree)), adapter);
+        Tensor tokens = passes.apply(device()).tokens();
+        Tensor x = scope.call(EMBED, embedding, tokens);
         Deque<BiFunction<Tensor, Gradients, Tensor>> wayBack = new ArrayDeque<>();
-        for (Layer stage : stages(scope, wanted)) {
-            Scope saved = scope.child();
+        for (Stage placed : stages(scope, wanted)) {
+            Layer stage = placed.layer();
+            Pass pass = passes.apply(placed.device());
+            Scope saved = scope.on(placed.device()).child();
             Tensor input = x;
             Traced kept = checkpointing ? null : stage.apply(saved, input, pass);
             x = kept == null ? forget(stage, saved, input, pass) : kept.value();
@@ -123,19 +139,44 @@ public final class LanguageModel implements AutoCloseable {
             while (!wayBack.isEmpty()) {
                 gradient = wayBack.pop().apply(gradient, gradients);
             }
+            gradients.addRows(back, ModelConfig.EMBEDDING, tokens, gradient);
             return gradient;
         });
     }
 
+    /** Each device has its own copy of a pass's positions and masks. */
+    private Function<ComputeDevice, Pass> passes(Scope scope, List<Span> spans, @Nullable Adapter adapter) {
+        Map<String, Pass> made = new HashMap<>();
+        return device ->
+                made.computeIfAbsent(device.name(), name -> Pass.over(scope.on(device), config, spans, adapter));
+    }
+
     /** The last block mixes no tokens, so it runs on the wanted rows alone. */
-    private List<Layer> stages(Scope scope, int[] wanted) {
-        List<Layer> stages = new ArrayList<>(blocks.subList(0, blocks.size() - 1));
+    private List<Stage> stages(Scope scope, int[] wanted) {
+        List<Stage> stages = new ArrayList<>(blocks.subList(0, blocks.size() - 1));
         if (wanted.length > 0) {
-            stages.add(Rows.select(scope.ints(wanted)));
-            stages.add(blocks.get(blocks.size() - 1));
-            stages.add((owner, x, pass) -> finalNorm.apply(owner, x));
+            Stage last = blocks.get(blocks.size() - 1);
+            stages.add(
+                    new Stage(last.device(), Rows.select(scope.on(last.device()).ints(wanted))));
+            stages.add(last);
+            stages.add(new Stage(device(), (owner, x, pass) -> finalNorm.apply(owner, x)));
         }
-        return stages;
+        return withCrossings(stages);
+    }
+
+    /** Moves the activations wherever the device changes, and their gradient on the way back. */
+    private List<Stage> withCrossings(List<Stage> stages) {
+        List<Stage> all = new ArrayList<>();
+        for (Stage stage : stages) {
+            ComputeDevice from =
+                    all.isEmpty() ? device() : all.get(all.size() - 1).device();
+            if (!from.sameAs(stage.device())) {
+                Traced.Pullback back = (scope, dy, gradients) -> scope.on(from).receive(dy);
+                all.add(new Stage(stage.device(), (scope, x, pass) -> new Traced(scope.receive(x), back)));
+            }
+            all.add(stage);
+        }
+        return all;
     }
 
     /** Applies a layer and keeps nothing but its result. */

@@ -4,7 +4,7 @@ import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 
-/** A frozen linear layer, plus the low-rank update of the pass's adapter, which is never merged into it. */
+/** A linear layer, plus the low-rank update of the pass's adapter, which is never merged into it. */
 record Linear(LinearSpec spec, Matrix matrix) implements Layer {
     private static final Kernel ADD_LOW_RANK = new Kernel("""
             def add_low_rank(y: Tensor, x: Tensor, first: Tensor, second: Tensor) -> Tensor:
@@ -18,15 +18,17 @@ record Linear(LinearSpec spec, Matrix matrix) implements Layer {
         Tensor y = matrix.multiply(scope, x);
         Adapter adapter = pass.adapter();
         if (adapter == null) {
-            return new Traced(
-                    y, (back, dy, gradients) -> gradients.transposed(matrix).multiply(back, dy));
+            return new Traced(y, (back, dy, gradients) -> {
+                gradients.addLinear(back, spec, x, dy);
+                return gradients.transposed(matrix).multiply(back, dy);
+            });
         }
         Adapter.Factors factors = adapter.factors(spec);
         Tensor narrow = scope.call(ADD_LOW_RANK, y, x, factors.down(), factors.up());
         return new Traced(y, (back, dy, gradients) -> {
             Tensor dx = gradients.transposed(matrix).multiply(back, dy);
             Tensor dNarrow = back.call(ADD_LOW_RANK, dx, dy, factors.up(), factors.down());
-            gradients.addLowRank(spec, x, dNarrow, narrow, dy);
+            gradients.addLowRank(back, spec, x, dNarrow, narrow, dy);
             return dx;
         });
     }

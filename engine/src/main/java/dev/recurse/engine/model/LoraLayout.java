@@ -3,7 +3,6 @@ package dev.recurse.engine.model;
 import static java.util.Objects.requireNonNull;
 
 import dev.recurse.engine.checkpoint.PeftConfig;
-import dev.recurse.engine.checkpoint.SafetensorsWriter;
 import dev.recurse.engine.checkpoint.TensorSpec;
 import dev.recurse.engine.device.ComputeDevice;
 import dev.recurse.engine.device.Dtype;
@@ -19,13 +18,13 @@ import java.util.SplittableRandom;
 import java.util.function.BiFunction;
 
 /**
- * Where each LoRA matrix of a model lies in one flat float32 vector, under its name in PEFT. Weights, gradients and
- * the optimizer's moments all have this layout. For each fused linear layer come its members' A, then their B.
+ * Where each LoRA matrix of a model lies in one flat float32 vector, under its name in PEFT. Weights and gradients
+ * have this layout. For each fused linear layer come its members' A, then their B.
  */
 public final class LoraLayout {
-    private static final Kernel SLICE = new Kernel("""
-            def slice_of(flat: Tensor, offset: int, length: int) -> Tensor:
-              return flat.narrow(0, offset, length)
+    private static final Kernel VIEW = new Kernel("""
+            def view_of(flat: Tensor, offset: int, shape: List[int]) -> Tensor:
+              return flat.narrow(0, offset, shape[0] * shape[1]).view(shape)
             """);
     private static final Kernel FILL = new Kernel("""
             def fill(flat: Tensor, offset: int, values: Tensor) -> Tensor:
@@ -94,12 +93,7 @@ public final class LoraLayout {
     public Tensor readAdapter(Scope scope, Path peftFolder) {
         TensorFiles files = new TensorFiles(List.of(peftFolder.resolve(PeftConfig.WEIGHTS)));
         TensorSpec.check("The adapter", tensors(), files.entries());
-        return read(scope, files, "");
-    }
-
-    /** Reads the tensors whose names have a prefix before PEFT's. */
-    public Tensor read(Scope scope, TensorFiles files, String prefix) {
-        return assemble(scope, (scratch, tensor) -> files.read(scratch, prefix + tensor.name(), Dtype.FLOAT32));
+        return assemble(scope, (scratch, tensor) -> files.read(scratch, tensor.name(), Dtype.FLOAT32));
     }
 
     private Tensor assemble(Scope scope, BiFunction<Scope, TensorSpec, Tensor> source) {
@@ -119,13 +113,15 @@ public final class LoraLayout {
                         .flatMap(linear -> linear.members().stream())
                         .map(LinearSpec.Member::module)
                         .toList());
-        SafetensorsWriter.write(
-                peftFolder.resolve(PeftConfig.WEIGHTS), tensors(), tensor -> elements(device, flat, tensor));
+        try (Scope scratch = device.scope()) {
+            Map<TensorSpec, Tensor> matrices = new LinkedHashMap<>();
+            tensors().forEach(tensor -> matrices.put(tensor, view(scratch, flat, tensor)));
+            TensorWriter.write(peftFolder.resolve(PeftConfig.WEIGHTS), matrices, tensor -> false);
+        }
     }
 
-    public float[] elements(ComputeDevice device, Tensor flat, TensorSpec tensor) {
-        try (Scope scratch = device.scope()) {
-            return scratch.read(scratch.call(SLICE, flat, requireNonNull(offsets.get(tensor)), tensor.elements()));
-        }
+    /** One matrix of a flat vector, in the same memory. */
+    public Tensor view(Scope scope, Tensor flat, TensorSpec tensor) {
+        return scope.call(VIEW, flat, requireNonNull(offsets.get(tensor)), tensor.dimensions());
     }
 }

@@ -4,7 +4,7 @@ import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 
-/** A frozen weight, [outputs, inputs], in the layout that its device multiplies fastest. */
+/** A weight, [outputs, inputs], in the layout that its device multiplies fastest. */
 final class Matrix {
     private static final Kernel PREPARE = new Kernel("""
             def prepare(weight: Tensor, packed: bool) -> Tensor:
@@ -44,7 +44,8 @@ final class Matrix {
     }
 
     /** The matrix of the way back. A packed one is a second copy, a plain one only a view. */
-    Matrix transposed(Scope scope) {
+    Matrix transposed(Scope owner) {
+        Scope scope = owner.on(weight.device());
         try (Tensor dense = scope.call(TRANSPOSE, weight, packed)) {
             return of(scope, dense, scope.absent());
         }

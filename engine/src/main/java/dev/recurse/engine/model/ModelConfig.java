@@ -128,14 +128,19 @@ public final class ModelConfig {
         return blocks.stream().flatMap(block -> block.linears().stream()).toList();
     }
 
-    private List<TensorSpec> tensors() {
+    List<TensorSpec> tensorsOf(BlockSpec block) {
+        List<TensorSpec> tensors = new ArrayList<>();
+        tensors.add(TensorSpec.of(block.norm(), hiddenSize));
+        block.linears().forEach(linear -> tensors.addAll(linear.tensors()));
+        tensors.addAll(block.otherTensors());
+        return tensors;
+    }
+
+    /** All that the model reads of its checkpoint. */
+    public List<TensorSpec> tensors() {
         List<TensorSpec> tensors = new ArrayList<>();
         tensors.add(TensorSpec.of(EMBEDDING, vocabularySize, hiddenSize));
-        for (BlockSpec block : blocks) {
-            tensors.add(TensorSpec.of(block.norm(), hiddenSize));
-            block.linears().forEach(linear -> tensors.addAll(linear.tensors()));
-            tensors.addAll(block.otherTensors());
-        }
+        blocks.forEach(block -> tensors.addAll(tensorsOf(block)));
         tensors.add(TensorSpec.of(FINAL_NORM, hiddenSize));
         if (!tiedHead) {
             tensors.add(TensorSpec.of(HEAD, vocabularySize, hiddenSize));

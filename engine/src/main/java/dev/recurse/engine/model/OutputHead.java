@@ -20,13 +20,19 @@ public final class OutputHead {
               rows = torch.to(weight.index_select(0, tokens), 6)
               return torch.mm(d_logits.view([-1, tokens.size(0)]), rows)
             """);
+    private static final Kernel SOME_WEIGHT_BACKWARD = new Kernel("""
+            def some_logits_weight_backward(d_logits: Tensor, hidden: Tensor) -> Tensor:
+              return torch.mm(d_logits.view([hidden.size(0), -1]).t(), torch.to(hidden, 6))
+            """);
 
     private final Scope weights;
+    private final String name;
     private final Tensor weight;
     private final int vocabularySize;
     private @Nullable Matrix matrix;
 
-    OutputHead(Scope weights, Tensor weight, int vocabularySize) {
+    OutputHead(Scope weights, String name, Tensor weight, int vocabularySize) {
+        this.name = name;
         this.weights = weights;
         this.weight = weight;
         this.vocabularySize = vocabularySize;
@@ -44,16 +50,20 @@ public final class OutputHead {
             matrix = Matrix.of(weights, weight, weights.absent());
         }
         Matrix whole = matrix;
-        return new Traced(
-                whole.multiply(scope, hidden),
-                (back, dy, gradients) -> gradients.transposed(whole).multiply(back, dy));
+        return new Traced(whole.multiply(scope, hidden), (back, dy, gradients) -> {
+            gradients.addProduct(back, name, hidden, dy, 0);
+            return gradients.transposed(whole).multiply(back, dy);
+        });
     }
 
     /** [rows, tokens], in float32, as the gradients of its way back are. */
     public Traced some(Scope scope, Tensor hidden, int[] tokens) {
         Tensor columns = scope.ints(tokens);
-        return new Traced(
-                scope.call(SOME, hidden, weight, columns),
-                (back, dy, gradients) -> back.call(SOME_BACKWARD, dy, weight, columns));
+        return new Traced(scope.call(SOME, hidden, weight, columns), (back, dy, gradients) -> {
+            if (gradients.ofAllWeights()) {
+                gradients.addRows(back, name, columns, back.call(SOME_WEIGHT_BACKWARD, dy, hidden));
+            }
+            return back.call(SOME_BACKWARD, dy, weight, columns);
+        });
     }
 }

@@ -5,7 +5,7 @@ import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 
 /** RMS normalisation over the last dimension, computed in float32. Its result has the device's dtype. */
-record RmsNorm(Tensor weight, double epsilon) {
+record RmsNorm(Tensor weight, double epsilon, WeightGradient weightGradient) {
     private static final Kernel FORWARD = new Kernel("""
             def rms_norm(input: Tensor, weight: Tensor, epsilon: float, dtype: int) -> Tuple[Tensor, Tensor]:
               x = torch.to(input, 6)
@@ -19,10 +19,19 @@ record RmsNorm(Tensor weight, double epsilon) {
               along = (g * x).sum([-1], True).mul_(scale * scale).div_(x.size(-1))
               return torch.to(g.addcmul_(x, along, value=-1).mul_(scale), input.dtype)
             """);
+    private static final Kernel WEIGHT_BACKWARD = new Kernel("""
+            def rms_norm_weight_backward(dy: Tensor, input: Tensor, weight: Tensor, scale: Tensor) -> Tensor:
+              return (torch.to(input, 6) * scale).mul_(dy).sum_to_size(weight.size())
+            """);
 
     Traced apply(Scope scope, Tensor x) {
         Tensor[] result = scope.callForTuple(
                 FORWARD, x, weight, epsilon, scope.device().computeType().code());
-        return new Traced(result[0], (back, dy, gradients) -> back.call(BACKWARD, dy, x, weight, result[1]));
+        return new Traced(result[0], (back, dy, gradients) -> {
+            if (gradients.ofAllWeights()) {
+                weightGradient.add(back, back.call(WEIGHT_BACKWARD, dy, x, weight, result[1]), gradients);
+            }
+            return back.call(BACKWARD, dy, x, weight, result[1]);
+        });
     }
 }

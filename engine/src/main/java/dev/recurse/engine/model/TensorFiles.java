@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Reads tensors from safetensors files onto a device. What it returns is a copy, so the files may then go. */
-public final class TensorFiles {
+public final class TensorFiles implements TensorSource {
     private static final Kernel READ = new Kernel("""
             def read(file: str, stored: int, begin: int, end: int, shape: List[int], dtype: int, device: str) -> Tensor:
               mapped = torch.from_file(file, False, end, dtype=stored)
@@ -40,6 +40,7 @@ public final class TensorFiles {
         return tensors.values().stream().map(Located::entry).toList();
     }
 
+    @Override
     public Tensor read(Scope scope, String name, Dtype dtype) {
         Located tensor = requireNonNull(tensors.get(name), name);
         TensorEntry entry = tensor.entry();

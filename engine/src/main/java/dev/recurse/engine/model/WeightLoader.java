@@ -1,5 +1,6 @@
 package dev.recurse.engine.model;
 
+import dev.recurse.engine.device.ComputeDevice;
 import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
@@ -7,7 +8,7 @@ import dev.recurse.engine.device.Tensor;
 import java.util.List;
 
 /** Builds layers from a checkpoint's tensors, in the scope that the model keeps. */
-record WeightLoader(Scope scope, TensorFiles files, ModelConfig config) {
+record WeightLoader(Scope scope, TensorSource files, ModelConfig config) {
     private static final Kernel CONCATENATE = new Kernel("""
             def concatenate(first: Tensor, second: Tensor) -> Tensor:
               return torch.cat([first, second])
@@ -18,7 +19,11 @@ record WeightLoader(Scope scope, TensorFiles files, ModelConfig config) {
     }
 
     RmsNorm norm(String name) {
-        return new RmsNorm(files.read(scope, name, Dtype.FLOAT32), config.normEpsilon);
+        return new RmsNorm(files.read(scope, name, Dtype.FLOAT32), config.normEpsilon, WeightGradient.of(name));
+    }
+
+    WeightLoader on(ComputeDevice device) {
+        return new WeightLoader(scope.on(device), files, config);
     }
 
     Linear linear(LinearSpec spec) {

@@ -73,7 +73,7 @@ class ParityTest {
         assertThat(LoraSettings.read(saved)).isEqualTo(new LoraSettings(2, 4));
     }
 
-    private static void assertMatches(Map<String, float[]> ours, Map<String, float[]> golden, String prefix) {
+    static void assertMatches(Map<String, float[]> ours, Map<String, float[]> golden, String prefix) {
         assertThat(ours.keySet().stream().map(name -> prefix + name))
                 .containsExactlyInAnyOrderElementsOf(golden.keySet().stream()
                         .filter(name -> name.startsWith(prefix))

@@ -1,0 +1,11 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.Dtype;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+
+/** A model's tensors under their names in its checkpoint. */
+public interface TensorSource {
+    /** A copy, on the scope's device. */
+    Tensor read(Scope scope, String name, Dtype dtype);
+}
