@@ -81,4 +81,14 @@ public record JsonFile(String name, JsonNode root) {
         }
         return value;
     }
+
+    /** Returns the texts in a key's list, if each is one of the supported ones. */
+    public List<String> eachOneOf(String key, String... supported) {
+        for (JsonNode value : root.path(key)) {
+            if (!value.isString() || !List.of(supported).contains(value.asString())) {
+                throw new ModelException("%s has %s in %s, which is not supported".formatted(name, value, key));
+            }
+        }
+        return root.path(key).valueStream().map(JsonNode::asString).toList();
+    }
 }

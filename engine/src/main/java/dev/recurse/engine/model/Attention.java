@@ -10,7 +10,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Causal grouped-query attention with rotary positions, and with Qwen3's norm on each query and key head. */
 record Attention(
-        int layer, Heads heads, Linear input, @Nullable RmsNorm headNorm, Linear output) implements Layer {
+        int layer,
+        AttentionKind kind,
+        Linear input,
+        @Nullable RmsNorm headNorm,
+        Linear output) implements Layer {
     private static final Kernel SPLIT = new Kernel("""
             def split(projected: Tensor, rotated_heads: int, size: int) -> Tuple[Tensor, Tensor]:
               heads = projected.view([projected.size(0), -1, size])
@@ -46,18 +50,14 @@ record Attention(
             String prefix,
             int layer,
             int hiddenSize,
-            Heads heads,
+            AttentionKind kind,
             boolean inputBias,
             boolean outputBias,
             boolean normsHeads)
             implements BlockSpec {
         @Override
-        public String norm() {
-            return prefix + "input_layernorm.weight";
-        }
-
-        @Override
         public List<LinearSpec> linears() {
+            Heads heads = kind.heads();
             var query = new LinearSpec.Member("q_proj", heads.queries() * heads.size());
             var key = new LinearSpec.Member("k_proj", heads.keys() * heads.size());
             var value = new LinearSpec.Member("v_proj", key.outputs());
@@ -72,21 +72,26 @@ record Attention(
             return !normsHeads
                     ? List.of()
                     : List.of(
-                            TensorSpec.of(prefix + "self_attn.q_norm.weight", heads.size()),
-                            TensorSpec.of(prefix + "self_attn.k_norm.weight", heads.size()));
+                            TensorSpec.of(
+                                    prefix + "self_attn.q_norm.weight",
+                                    kind.heads().size()),
+                            TensorSpec.of(
+                                    prefix + "self_attn.k_norm.weight",
+                                    kind.heads().size()));
         }
 
         @Override
         public Layer load(WeightLoader weights) {
             return new Attention(
                     layer,
-                    heads,
+                    kind,
                     weights.linear(linears().get(0)),
                     normsHeads ? headNorm(weights) : null,
                     weights.linear(linears().get(1)));
         }
 
         private RmsNorm headNorm(WeightLoader weights) {
+            Heads heads = kind.heads();
             RmsNorm query = weights.norm(otherTensors().get(0).name());
             RmsNorm key = weights.norm(otherTensors().get(1).name());
             return new RmsNorm(
@@ -108,12 +113,14 @@ record Attention(
     }
 
     private Traced attend(Scope scope, Tensor projected, Pass pass) {
+        Heads heads = kind.heads();
         // Queries and keys are treated alike until they meet, so they travel as one tensor.
         Tensor[] split = scope.callForTuple(SPLIT, projected, heads.queries() + heads.keys(), heads.size());
         Traced rotated = headNorm == null
-                ? pass.rotary().apply(scope, split[0])
-                : headNorm.apply(scope, split[0]).then(normed -> pass.rotary().apply(scope, normed));
-        TreeAttention attention = new TreeAttention(scope, heads, rotated.value(), split[1]);
+                ? pass.rotary(kind).apply(scope, split[0])
+                : headNorm.apply(scope, split[0])
+                        .then(normed -> pass.rotary(kind).apply(scope, normed));
+        TreeAttention attention = new TreeAttention(scope, kind, rotated.value(), split[1]);
         List.of(projected, split[1], rotated.value()).forEach(Tensor::close);
         if (headNorm == null) {
             split[0].close();

@@ -24,8 +24,8 @@ record GatedMlp(Linear gateAndUp, Linear down) implements Layer {
 
     record Spec(String prefix, int hiddenSize, int innerSize, boolean biased) implements BlockSpec {
         @Override
-        public String norm() {
-            return prefix + "post_attention_layernorm.weight";
+        public boolean isRowWise() {
+            return true;
         }
 
         @Override

@@ -1,10 +1,14 @@
 package dev.recurse.engine.model;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
+import java.util.HashMap;
+import java.util.Map;
 
-/** Keys and values for a fixed number of tokens: [layers, 2, key heads, tokens, head size]. */
+/** Keys and values for a fixed number of tokens. For each kind of attention: [layers, 2, key heads, tokens, head size]. */
 public final class KvBuffer implements AutoCloseable {
     /** Keeps every head's keys equally aligned whatever the capacity. A BLAS may round otherwise if they are not. */
     private static final int GRAIN = 16;
@@ -15,18 +19,20 @@ public final class KvBuffer implements AutoCloseable {
             """);
 
     private final Scope scope;
-    private final Tensor tensor;
+    private final Map<AttentionKind, Tensor> tensors = new HashMap<>();
 
     public KvBuffer(LanguageModel model, long tokens) {
-        ModelConfig config = model.config();
         scope = model.device().scope();
-        tensor = scope.empty(
-                model.device().computeType(),
-                config.layers,
+        for (AttentionKind kind : model.config().architecture.attentionKinds()) {
+            long[] shape = {
+                kind.cachedLayers(),
                 2,
-                config.heads.keys(),
+                kind.heads().keys(),
                 rounded(tokens),
-                config.heads.size());
+                kind.heads().size()
+            };
+            tensors.put(kind, scope.empty(model.device().computeType(), shape));
+        }
     }
 
     public static long bytes(LanguageModel model, long tokens) {
@@ -40,11 +46,11 @@ public final class KvBuffer implements AutoCloseable {
     }
 
     public void copyPrefix(KvBuffer source, int tokens) {
-        scope.run(COPY, tensor, source.tensor, tokens);
+        tensors.forEach((kind, tensor) -> scope.run(COPY, tensor, source.tensor(kind), tokens));
     }
 
-    Tensor tensor() {
-        return tensor;
+    Tensor tensor(AttentionKind kind) {
+        return requireNonNull(tensors.get(kind));
     }
 
     @Override

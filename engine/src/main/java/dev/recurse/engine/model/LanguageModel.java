@@ -35,15 +35,14 @@ public final class LanguageModel implements AutoCloseable {
     private LanguageModel(WeightLoader loader, List<ComputeDevice> devices) {
         weights = loader.scope();
         config = loader.config();
-        embedding = loader.tensor(ModelConfig.EMBEDDING);
+        embedding = loader.tensor(config.embedding);
         Spread spread = new Spread(config, devices.size());
         for (BlockSpec block : config.blocks) {
             ComputeDevice device = devices.get(spread.deviceOfBlock(blocks.size()));
-            WeightLoader there = loader.on(device);
-            blocks.add(new Stage(device, new Residual(there.norm(block.norm()), block.load(there))));
+            blocks.add(new Stage(device, block.load(loader.on(device))));
         }
-        finalNorm = loader.norm(ModelConfig.FINAL_NORM);
-        String headName = config.tiedHead ? ModelConfig.EMBEDDING : ModelConfig.HEAD;
+        finalNorm = loader.norm(config.finalNorm);
+        String headName = config.tiedHead ? config.embedding : ModelConfig.HEAD;
         head = new OutputHead(
                 weights, headName, config.tiedHead ? embedding : loader.tensor(headName), config.vocabularySize());
     }
@@ -139,7 +138,7 @@ public final class LanguageModel implements AutoCloseable {
             while (!wayBack.isEmpty()) {
                 gradient = wayBack.pop().apply(gradient, gradients);
             }
-            gradients.addRows(back, ModelConfig.EMBEDDING, tokens, gradient);
+            gradients.addRows(back, config.embedding, tokens, gradient);
             return gradient;
         });
     }
@@ -151,14 +150,15 @@ public final class LanguageModel implements AutoCloseable {
                 made.computeIfAbsent(device.name(), name -> Pass.over(scope.on(device), config, spans, adapter));
     }
 
-    /** The last block mixes no tokens, so it runs on the wanted rows alone. */
+    /** If the last block mixes no tokens, it runs on the wanted rows alone. */
     private List<Stage> stages(Scope scope, int[] wanted) {
-        List<Stage> stages = new ArrayList<>(blocks.subList(0, blocks.size() - 1));
+        int whole = blocks.size() - (config.blocks.get(blocks.size() - 1).isRowWise() ? 1 : 0);
+        List<Stage> stages = new ArrayList<>(blocks.subList(0, whole));
         if (wanted.length > 0) {
             Stage last = blocks.get(blocks.size() - 1);
             stages.add(
                     new Stage(last.device(), Rows.select(scope.on(last.device()).ints(wanted))));
-            stages.add(last);
+            stages.addAll(blocks.subList(whole, blocks.size()));
             stages.add(new Stage(device(), (owner, x, pass) -> finalNorm.apply(owner, x)));
         }
         return withCrossings(stages);

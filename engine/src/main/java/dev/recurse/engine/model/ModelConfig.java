@@ -9,70 +9,48 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import tools.jackson.databind.JsonNode;
 
 /** A model's architecture and sizes, from its config.json. Needs no libtorch. */
 public final class ModelConfig {
-    static final String EMBEDDING = "model.embed_tokens.weight";
-    static final String FINAL_NORM = "model.norm.weight";
     static final String HEAD = "lm_head.weight";
     private static final int MAX_LAYERS = 1024;
 
+    /** The names of two tensors. */
+    final String embedding;
+
+    final String finalNorm;
     final int hiddenSize;
     final int layers;
     final double normEpsilon;
     final boolean tiedHead;
-    final Attention.Heads heads;
-    final double[] rotaryFrequencies;
-    final List<BlockSpec> blocks = new ArrayList<>();
+    final Architecture architecture;
+    final List<BlockSpec> blocks;
     private final int vocabularySize;
     private final int contextLength;
 
     /** Absent keys take the defaults of transformers' classes. */
     private ModelConfig(JsonFile config) {
         String family = config.oneOf("model_type", "", "llama", "qwen2", "qwen3");
-        boolean llama = family.equals("llama");
-        refuseUnsupported(config);
+        config.refuseIfSet("quantization_config");
         hiddenSize = config.count("hidden_size");
         layers = config.count("num_hidden_layers");
         vocabularySize = config.count("vocab_size");
-        contextLength = config.count("max_position_embeddings", llama ? 2048 : 32768);
+        contextLength = config.count("max_position_embeddings", family.equals("llama") ? 2048 : 32768);
         normEpsilon = config.number("rms_norm_eps", 1e-6);
         tiedHead = config.isSet("tie_word_embeddings");
-        int queryHeads = config.count("num_attention_heads");
-        heads = new Attention.Heads(
-                queryHeads,
-                config.count("num_key_value_heads", queryHeads),
-                config.count("head_dim", family.equals("qwen3") ? 128 : hiddenSize / queryHeads));
         if (layers > MAX_LAYERS) {
             throw new ModelException("config.json has %d layers; the limit is %d".formatted(layers, MAX_LAYERS));
         }
-        rotaryFrequencies = Rotary.frequencies(config, heads.size());
-
-        boolean outputBias = !family.equals("qwen2") && config.isSet("attention_bias");
-        boolean inputBias = family.equals("qwen2") || outputBias;
-        for (int layer = 0; layer < layers; layer++) {
-            String prefix = "model.layers." + layer + ".";
-            blocks.add(new Attention.Spec(
-                    prefix, layer, hiddenSize, heads, inputBias, outputBias, family.equals("qwen3")));
-            blocks.add(new GatedMlp.Spec(
-                    prefix, hiddenSize, config.count("intermediate_size"), llama && config.isSet("mlp_bias")));
-        }
+        var frame = new Architecture.Frame("model.", hiddenSize, layers, vocabularySize);
+        embedding = frame.prefix() + "embed_tokens.weight";
+        finalNorm = frame.prefix() + "norm.weight";
+        architecture = LlamaFamily.wire(family, config, frame);
+        blocks = architecture.blocks();
     }
 
     /** Refuses, by name, an architecture or a feature that the engine does not have. */
     public static ModelConfig read(Path folder) {
         return new ModelConfig(JsonFile.read(folder.resolve("config.json")));
-    }
-
-    private static void refuseUnsupported(JsonFile config) {
-        config.oneOf("hidden_act", "silu", "silu");
-        config.refuseIfSet("quantization_config", "use_sliding_window");
-        for (JsonNode type : config.root().path("layer_types")) {
-            if (!type.isString() || !type.asString().equals("full_attention")) {
-                throw new ModelException("config.json has %s in layer_types, which is not supported".formatted(type));
-            }
-        }
     }
 
     public int contextLength() {
@@ -81,7 +59,9 @@ public final class ModelConfig {
 
     /** How many numbers a token's keys and values are, over all layers. */
     public long kvValuesPerToken() {
-        return 2L * layers * heads.keys() * heads.size();
+        return architecture.attentionKinds().stream()
+                .mapToLong(AttentionKind::valuesPerToken)
+                .sum();
     }
 
     public int vocabularySize() {
@@ -121,7 +101,9 @@ public final class ModelConfig {
 
     /** Some checkpoints store a tied head again, or the rotary frequencies. */
     private boolean isRedundant(String tensor) {
-        return (tiedHead && tensor.equals(HEAD)) || tensor.endsWith(".rotary_emb.inv_freq");
+        return (tiedHead && tensor.equals(HEAD))
+                || tensor.endsWith(".rotary_emb.inv_freq")
+                || architecture.unused().test(tensor);
     }
 
     List<LinearSpec> linears() {
@@ -130,7 +112,6 @@ public final class ModelConfig {
 
     List<TensorSpec> tensorsOf(BlockSpec block) {
         List<TensorSpec> tensors = new ArrayList<>();
-        tensors.add(TensorSpec.of(block.norm(), hiddenSize));
         block.linears().forEach(linear -> tensors.addAll(linear.tensors()));
         tensors.addAll(block.otherTensors());
         return tensors;
@@ -139,9 +120,9 @@ public final class ModelConfig {
     /** All that the model reads of its checkpoint. */
     public List<TensorSpec> tensors() {
         List<TensorSpec> tensors = new ArrayList<>();
-        tensors.add(TensorSpec.of(EMBEDDING, vocabularySize, hiddenSize));
+        tensors.add(TensorSpec.of(embedding, vocabularySize, hiddenSize));
         blocks.forEach(block -> tensors.addAll(tensorsOf(block)));
-        tensors.add(TensorSpec.of(FINAL_NORM, hiddenSize));
+        tensors.add(TensorSpec.of(finalNorm, hiddenSize));
         if (!tiedHead) {
             tensors.add(TensorSpec.of(HEAD, vocabularySize, hiddenSize));
         }

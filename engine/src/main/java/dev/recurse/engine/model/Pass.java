@@ -1,20 +1,33 @@
 package dev.recurse.engine.model;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** What all layers of one forward pass share: its rows' tokens, positions and attention, and its adapter. */
 record Pass(
         Tensor tokens,
         int rows,
-        Rotary rotary,
+        Map<AttentionKind, Rotary> rotaries,
         List<Part> parts,
         @Nullable Adapter adapter) {
     /** A span that begins at {@code row}. */
-    record Part(Span span, int row, List<AttentionTile> tiles) {}
+    record Part(Span span, int row, Map<AttentionKind, List<AttentionTile>> tilesByKind) {
+        List<AttentionTile> tiles(AttentionKind kind) {
+            return requireNonNull(tilesByKind.get(kind));
+        }
+    }
+
+    Rotary rotary(AttentionKind kind) {
+        return requireNonNull(rotaries.get(kind));
+    }
 
     static Pass over(Scope scope, ModelConfig config, List<Span> spans, @Nullable Adapter adapter) {
         int rows = spans.stream().mapToInt(Span::rows).sum();
@@ -23,13 +36,18 @@ record Pass(
         List<Part> parts = new ArrayList<>();
         int row = 0;
         for (Span span : spans) {
-            parts.add(new Part(span, row, AttentionTile.cover(scope, span, row)));
+            int first = row;
+            parts.add(new Part(span, row, byKind(config, kind -> AttentionTile.cover(scope, span, first))));
             for (int node = span.from(); node < span.to(); node++, row++) {
                 tokens[row] = span.tree().token(node);
                 positions[row] = span.tree().position(node);
             }
         }
-        return new Pass(
-                scope.ints(tokens), rows, Rotary.at(scope, positions, config.rotaryFrequencies), parts, adapter);
+        var rotaries = byKind(config, kind -> Rotary.at(scope, positions, kind.frequencies()));
+        return new Pass(scope.ints(tokens), rows, rotaries, parts, adapter);
+    }
+
+    private static <T> Map<AttentionKind, T> byKind(ModelConfig config, Function<AttentionKind, T> make) {
+        return config.architecture.attentionKinds().stream().collect(Collectors.toMap(kind -> kind, make));
     }
 }

@@ -1,8 +1,11 @@
 package dev.recurse.engine.model;
 
+import dev.recurse.engine.checkpoint.TensorSpec;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** {@code x + layer(norm(x))}. The stream stays in float32, which costs little and keeps bfloat16's error small. */
 record Residual(RmsNorm norm, Layer layer) implements Layer {
@@ -14,6 +17,30 @@ record Residual(RmsNorm norm, Layer layer) implements Layer {
             def cast(x: Tensor, dtype: int) -> Tensor:
               return torch.to(x, dtype)
             """);
+
+    /** A block of {@code inner}, after the norm whose weight has the name {@code norm}. */
+    record Spec(String norm, int hiddenSize, BlockSpec inner) implements BlockSpec {
+        @Override
+        public List<LinearSpec> linears() {
+            return inner.linears();
+        }
+
+        @Override
+        public List<TensorSpec> otherTensors() {
+            return Stream.concat(Stream.of(TensorSpec.of(norm, hiddenSize)), inner.otherTensors().stream())
+                    .toList();
+        }
+
+        @Override
+        public boolean isRowWise() {
+            return inner.isRowWise();
+        }
+
+        @Override
+        public Layer load(WeightLoader weights) {
+            return new Residual(weights.norm(norm), inner.load(weights));
+        }
+    }
 
     @Override
     public Traced apply(Scope scope, Tensor x, Pass pass) {

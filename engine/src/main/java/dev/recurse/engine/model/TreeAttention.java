@@ -61,7 +61,7 @@ final class TreeAttention {
               return torch.cat([dq.mul_(scale).transpose(0, 1).flatten(1, 2), by_row[0]], 1), by_row[1]
             """);
 
-    private final double scale;
+    private final AttentionKind kind;
 
     /** [key heads, rows, query heads of each, size], scaled. */
     private final Tensor queries;
@@ -72,9 +72,9 @@ final class TreeAttention {
     /** [rows, query heads * size]. */
     private final Tensor output;
 
-    TreeAttention(Scope scope, Attention.Heads heads, Tensor queriesAndKeys, Tensor values) {
-        scale = 1 / Math.sqrt(heads.size());
-        Tensor[] arranged = scope.callForTuple(ARRANGE, queriesAndKeys, values, scale);
+    TreeAttention(Scope scope, AttentionKind kind, Tensor queriesAndKeys, Tensor values) {
+        this.kind = kind;
+        Tensor[] arranged = scope.callForTuple(ARRANGE, queriesAndKeys, values, kind.scale());
         queries = arranged[0];
         keysAndValues = arranged[1];
         output = arranged[2];
@@ -86,8 +86,8 @@ final class TreeAttention {
             KvBuffer cache = span.cache();
             Tensor stored = cache == null
                     ? keysAndValues
-                    : scope.call(STORE, cache.tensor(), layer, span.from(), keysAndValues, part.row(), span.rows());
-            for (AttentionTile tile : part.tiles()) {
+                    : scope.call(STORE, cache.tensor(kind), layer, span.from(), keysAndValues, part.row(), span.rows());
+            for (AttentionTile tile : part.tiles(kind)) {
                 tile.withMask(mask -> scope.run(FORWARD, output, queries, stored, tile.row(), tile.keys(), mask));
             }
         }
@@ -97,10 +97,10 @@ final class TreeAttention {
     /** For a pass over one whole tree. Returns the gradients of the constructor's two tensors. */
     Tensor[] backward(Scope scope, Pass pass, Tensor dOutput) {
         Tensor[] sums = scope.callForTuple(START_BACKWARD, queries, keysAndValues);
-        for (AttentionTile tile : pass.parts().get(0).tiles()) {
+        for (AttentionTile tile : pass.parts().get(0).tiles(kind)) {
             tile.withMask(mask -> scope.run(
                     BACKWARD, sums[0], sums[1], dOutput, queries, keysAndValues, tile.row(), tile.keys(), mask));
         }
-        return scope.callForTuple(FINISH_BACKWARD, sums[0], sums[1], scale);
+        return scope.callForTuple(FINISH_BACKWARD, sums[0], sums[1], kind.scale());
     }
 }

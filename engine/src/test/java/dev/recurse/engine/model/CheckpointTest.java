@@ -74,7 +74,8 @@ class CheckpointTest {
                 QWEN2.resolve("config.json"),
                 "{'rope_parameters': null, 'rope_theta': 16, 'rope_scaling': {'type': 'linear', 'factor': 2}}");
 
-        assertThat(ModelConfig.read(model).rotaryFrequencies).containsExactly(0.5, 0.25, 0.125, 0.0625);
+        assertThat(ModelConfig.read(model).architecture.attentionKinds().get(0).frequencies())
+                .containsExactly(0.5, 0.25, 0.125, 0.0625);
     }
 
     @Test
