@@ -134,7 +134,9 @@ public final class FakeModels {
                         asked.startFrom(),
                         null));
         return new RunPlan(
-                config, new RunPlan.Estimates("cpu", 1000, 2048, 9, 24, 64, 800), List.of("from the learner"));
+                config,
+                new RunPlan.Estimates("cpu", 1000, 2048, 9, 24, 64, 800, List.of()),
+                List.of("from the learner"));
     }
 
     private OnlineAnswer judge(String body) {

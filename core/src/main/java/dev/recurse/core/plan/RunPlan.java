@@ -11,6 +11,7 @@ public record RunPlan(RunConfig config, Estimates estimates, List<String> warnin
      * @param device the planning learner's
      * @param epochs how often each training instance is seen
      * @param promptTokensPerStep the judge's, with each shared prefix counted once
+     * @param memory for each device that the learner would use
      */
     public record Estimates(
             String device,
@@ -19,5 +20,9 @@ public record RunPlan(RunConfig config, Estimates estimates, List<String> warnin
             int checkpoints,
             double epochs,
             long rolloutsPerStep,
-            long promptTokensPerStep) {}
+            long promptTokensPerStep,
+            List<Memory> memory) {}
+
+    /** The most that a run is expected to use of one of the learner's devices, and what that device has. */
+    public record Memory(String device, long neededBytes, long availableBytes) {}
 }

@@ -4,18 +4,19 @@ import dev.recurse.core.prompt.Format;
 import dev.recurse.core.prompt.JudgeSpec;
 import dev.recurse.core.prompt.Templates;
 import dev.recurse.core.request.Checks;
-import dev.recurse.core.request.InvalidRequestException;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** A named set of defaults. */
 public enum Preset {
-    /** The hyperparameters of the paper's 9B run, with an adapter in place of full fine-tuning. */
+    /** The paper's 9B run: free replies, and all weights trained. */
+    PAPER,
+    /** The same with an adapter. */
     LORA,
     /** Guided replies and one criterion a call, for a small model on a CPU. */
     SMALL;
 
-    /** What a preset sets, besides the judge's spec. */
+    /** What a preset sets, besides the judge's spec. Its learning rates are for an adapter. */
     record Defaults(
             int steps,
             int batchSize,
@@ -33,23 +34,19 @@ public enum Preset {
         if (name == null) {
             return gpu ? LORA : SMALL;
         }
-        if (name.equals("paper")) {
-            throw new InvalidRequestException(
-                    "preset", "preset paper trains all weights, which this release cannot do; use lora or small");
-        }
         return Checks.oneOf("preset", name, Preset.class);
     }
 
     public JudgeSpec spec() {
         return switch (this) {
-            case LORA -> new JudgeSpec(Templates.paper(), Format.FREE, 0, false, 32_768, 32_768, 0);
+            case PAPER, LORA -> new JudgeSpec(Templates.paper(), Format.FREE, 0, false, 32_768, 32_768, 0);
             case SMALL -> new JudgeSpec(Templates.compact(), Format.GUIDED, 1, false, 256, 256, 0);
         };
     }
 
     Defaults defaults() {
         return switch (this) {
-            case LORA -> new Defaults(200, 32, 16, 10, 3e-5, 0.999, 32, 8, 1e-4, 8192, true);
+            case PAPER, LORA -> new Defaults(200, 32, 16, 10, 3e-5, 0.999, 32, 8, 1e-4, 8192, true);
             case SMALL -> new Defaults(24, 8, 8, 3, 2e-4, 0.99, 8, 2, 5e-4, 768, false);
         };
     }

@@ -19,13 +19,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param modelCommit pins the base model, its tokenizer and its chat template
  * @param startFrom the judge version that the run continues, as {@code name@N}
- * @param startAdapter that version's adapter
+ * @param startAdapter that version's adapter, or all its weights
  * @param checkerJudge the judge version that is the external checker, if one is, as {@code name@N}
  * @param traces the job that collected what teacher SFT imitates
  * @param batchSize instances in a step
  * @param miniBatchSize instances in an optimizer update
  * @param rollouts the paper's n, for each call
  * @param klCoefficient the weight of the k3 estimate of the divergence from step 0
+ * @param fullFineTuning whether all weights are trained. The adapter's rank and alpha are then 0.
+ * @param optimizerOnCpu whether full fine-tuning keeps its master weights and AdamW's moments off the GPUs
  * @param microBatchTokens the most tokens in one backward pass; it bounds memory and changes no gradient
  */
 public record RunConfig(
@@ -54,6 +56,8 @@ public record RunConfig(
         double learningRate,
         double adamBeta2,
         double klCoefficient,
+        boolean fullFineTuning,
+        boolean optimizerOnCpu,
         int loraRank,
         double loraAlpha,
         int microBatchTokens,
@@ -79,8 +83,10 @@ public record RunConfig(
         Checks.between("temperature", temperature, 0.05, 2);
         Checks.between("learningRate", learningRate, 1e-9, 1);
         Checks.between("klCoefficient", klCoefficient, 0, 10);
-        Checks.between("loraRank", loraRank, 1, 512);
-        Checks.between("loraAlpha", loraAlpha, 0.01, 4096);
+        if (!fullFineTuning) {
+            Checks.between("loraRank", loraRank, 1, 512);
+            Checks.between("loraAlpha", loraAlpha, 0.01, 4096);
+        }
         Checks.between("microBatchTokens", microBatchTokens, 16, 1 << 20);
         Checks.between("warmStartEpochs", warmStartEpochs, 1, 100);
         Checks.between("warmStartBatchSize", warmStartBatchSize, 1, 4096);

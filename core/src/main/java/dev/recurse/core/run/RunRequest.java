@@ -33,6 +33,8 @@ public record RunRequest(
         @Nullable Double temperature,
         @Nullable Double learningRate,
         @Nullable Double klCoefficient,
+        @Nullable Boolean fullFineTuning,
+        @Nullable Boolean optimizerOnCpu,
         @Nullable Integer loraRank,
         @Nullable Double loraAlpha,
         @Nullable Integer microBatchTokens,

@@ -17,6 +17,11 @@ import org.jspecify.annotations.Nullable;
 public final class RunSettings {
     private static final int ROLLOUTS = 8;
 
+    /** The paper's rates for all weights: of its main runs, and of its supervised one. */
+    private static final double FULL_LEARNING_RATE = 3e-6;
+
+    private static final double FULL_WARM_START_LEARNING_RATE = 1e-5;
+
     /**
      * What the learner has found out about a request.
      *
@@ -40,7 +45,7 @@ public final class RunSettings {
     public record ExternalChecker(
             WeightVersion weights, @Nullable String judge) {}
 
-    /** An existing adapter, whose shape a run cannot change. */
+    /** An existing adapter, whose shape a run cannot change; or all weights, with a rank and an alpha of 0. */
     public record StartAdapter(Artifact artifact, int rank, double alpha) {}
 
     private RunSettings() {}
@@ -51,7 +56,8 @@ public final class RunSettings {
         JudgeSpec spec = facts.spec();
         StartAdapter start = facts.start();
         int batchSize = requireNonNullElse(request.batchSize(), Math.min(preset.batchSize(), facts.trainInstances()));
-        int rank = start != null ? start.rank() : requireNonNullElse(request.loraRank(), preset.loraRank());
+        boolean full = trainsAllWeights(request, facts);
+        int rank = start != null ? start.rank() : requireNonNullElse(request.loraRank(), full ? 0 : preset.loraRank());
         return new RunConfig(
                 facts.base().name(),
                 facts.base().commit(),
@@ -75,9 +81,11 @@ public final class RunSettings {
                 requireNonNullElse(request.earlyStopping(), true),
                 requireNonNullElse(request.seed(), 0L),
                 requireNonNullElse(request.temperature(), 1.0),
-                requireNonNullElse(request.learningRate(), preset.learningRate()),
+                requireNonNullElse(request.learningRate(), full ? FULL_LEARNING_RATE : preset.learningRate()),
                 preset.adamBeta2(),
                 requireNonNullElse(request.klCoefficient(), 0.0),
+                full,
+                requireNonNullElse(request.optimizerOnCpu(), full),
                 rank,
                 start != null ? start.alpha() : requireNonNullElse(request.loraAlpha(), 2.0 * rank),
                 requireNonNullElse(request.microBatchTokens(), preset.microBatchTokens()),
@@ -85,7 +93,9 @@ public final class RunSettings {
                 roles(request),
                 requireNonNullElse(request.warmStartEpochs(), 1),
                 requireNonNullElse(request.warmStartBatchSize(), preset.warmStartBatchSize()),
-                requireNonNullElse(request.warmStartLearningRate(), preset.warmStartLearningRate()),
+                requireNonNullElse(
+                        request.warmStartLearningRate(),
+                        full ? FULL_WARM_START_LEARNING_RATE : preset.warmStartLearningRate()),
                 spec.format(),
                 spec.criteriaPerCall(),
                 spec.thinking(),
@@ -93,6 +103,29 @@ public final class RunSettings {
                 spec.checkerMaxNewTokens(),
                 spec.reasoningTokens(),
                 spec.templates());
+    }
+
+    /** A run goes on as its {@code startFrom} was trained. */
+    private static boolean trainsAllWeights(RunRequest request, Facts facts) {
+        Boolean asked = request.fullFineTuning();
+        boolean full = requireNonNullElse(asked, facts.preset() == Preset.PAPER);
+        if (facts.start() != null) {
+            boolean wasFull = facts.start().artifact().holdsAllWeights();
+            refuseIf(
+                    full && !wasFull,
+                    asked == null ? "preset" : "fullFineTuning",
+                    "asks for all weights to be trained, but startFrom has an adapter. Use the preset lora,"
+                            + " or export that judge merged and name the result as the model");
+            refuseIf(
+                    asked != null && !asked && wasFull,
+                    "fullFineTuning",
+                    "cannot be false, since all weights of startFrom were trained");
+            full = wasFull;
+        }
+        refuseIf(full && request.loraRank() != null, "loraRank", "cannot go with full fine-tuning");
+        refuseIf(full && request.loraAlpha() != null, "loraAlpha", "cannot go with full fine-tuning");
+        refuseIf(!full && request.optimizerOnCpu() != null, "optimizerOnCpu", "needs full fine-tuning");
+        return full;
     }
 
     /** A preset that takes one update a step does so at any batch size. */
@@ -122,7 +155,7 @@ public final class RunSettings {
                 "batchSize",
                 "is more than the training set's " + facts.trainInstances() + " instances");
         refuseMisplacedArms(request, facts.spec());
-        if (facts.start() != null) {
+        if (facts.start() != null && !facts.start().artifact().holdsAllWeights()) {
             refuseIf(request.loraRank() != null, "loraRank", "is fixed by the adapter of startFrom");
             refuseIf(request.loraAlpha() != null, "loraAlpha", "is fixed by the adapter of startFrom");
         }

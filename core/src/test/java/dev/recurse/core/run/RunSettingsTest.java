@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.recurse.core.prompt.Format;
 import dev.recurse.core.prompt.Readout;
 import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.core.weights.Artifact;
 import dev.recurse.core.weights.BaseModel;
 import dev.recurse.core.weights.WeightVersion;
 import java.util.List;
@@ -118,5 +119,35 @@ class RunSettingsTest {
                                 i >> 6 & 7,
                                 i >> 9)))
                 .doesNotHaveDuplicates();
+    }
+
+    @Test
+    void thePaperPresetTrainsAllWeightsAtThePapersRate() {
+        RunConfig paper = TestRuns.config(Map.of("preset", "paper"));
+        assertThat(paper)
+                .extracting(
+                        "fullFineTuning", "optimizerOnCpu", "learningRate", "batchSize", "miniBatchSize", "loraRank")
+                .containsExactly(true, true, 3e-6, 32, 16, 0);
+        assertThatThrownBy(() -> TestRuns.config(Map.of("preset", "paper", "loraRank", 8)))
+                .hasMessage("loraRank cannot go with full fine-tuning");
+        assertThatThrownBy(() -> TestRuns.config(Map.of("optimizerOnCpu", true)))
+                .hasMessage("optimizerOnCpu needs full fine-tuning");
+    }
+
+    @Test
+    void aRunGoesOnAsItsStartWasTrained() {
+        var all = new RunSettings.StartAdapter(new Artifact("step-3" + Artifact.ALL_WEIGHTS, "0"), 0, 0);
+        var adapter = new RunSettings.StartAdapter(new Artifact("step-3", "0"), 8, 16);
+        assertThat(continuing(all, Preset.SMALL, Map.of()).fullFineTuning()).isTrue();
+        assertThatThrownBy(() -> continuing(all, Preset.SMALL, Map.of("fullFineTuning", false)))
+                .hasMessageStartingWith("fullFineTuning cannot be false");
+        assertThatThrownBy(() -> continuing(adapter, Preset.PAPER, Map.of()))
+                .hasMessageStartingWith("preset asks for all weights");
+    }
+
+    private static RunConfig continuing(RunSettings.StartAdapter start, Preset preset, Map<String, ?> fields) {
+        return RunSettings.resolve(
+                TestRuns.request(fields),
+                new RunSettings.Facts(preset, TestRuns.BASE, null, preset.spec(), 100, "judge@1", start));
     }
 }

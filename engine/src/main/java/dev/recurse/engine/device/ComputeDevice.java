@@ -134,12 +134,17 @@ public final class ComputeDevice implements AutoCloseable {
         return new ComputeDevice((isGpu() ? "cuda:" : "cpu:") + index, dtype, packsWeights);
     }
 
-    /** Every GPU that this process sees, beginning with this one; or this CPU. */
-    public List<ComputeDevice> wholeNode() {
+    /** This device, and as many other GPUs of the node as make {@code count}. */
+    public List<ComputeDevice> withSiblings(int count) {
         int gpus = isGpu() ? Engine.getEngine("PyTorch").getGpuCount() : 0;
+        if (count < 1 || count > Math.max(1, gpus)) {
+            throw new ModelException("Cannot spread a model over %d GPUs: the device is %s, with %d GPUs in sight"
+                    .formatted(count, name, gpus));
+        }
         return Stream.concat(
                         Stream.of(this),
                         IntStream.range(0, gpus).mapToObj(this::sibling).filter(other -> !other.sameAs(this)))
+                .limit(count)
                 .toList();
     }
 

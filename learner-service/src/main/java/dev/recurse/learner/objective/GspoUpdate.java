@@ -10,6 +10,7 @@ import dev.recurse.engine.train.ScoredSequence;
 import dev.recurse.engine.train.Update;
 import dev.recurse.learner.policy.Passes;
 import dev.recurse.learner.policy.Policy;
+import dev.recurse.learner.policy.Scores;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -29,7 +30,7 @@ public final class GspoUpdate {
 
     private final RunConfig config;
     private final Policy policy;
-    private final @Nullable Policy reference;
+    private final @Nullable Scores reference;
     private final BiConsumer<Integer, Integer> progress;
     private final List<Double> norms = new ArrayList<>();
     private double loss;
@@ -40,7 +41,7 @@ public final class GspoUpdate {
     private int skipped;
 
     private GspoUpdate(
-            RunConfig config, Policy policy, @Nullable Policy reference, BiConsumer<Integer, Integer> progress) {
+            RunConfig config, Policy policy, @Nullable Scores reference, BiConsumer<Integer, Integer> progress) {
         this.config = config;
         this.policy = policy;
         this.reference = reference;
@@ -56,7 +57,7 @@ public final class GspoUpdate {
     public static Learning apply(
             RunConfig config,
             Policy policy,
-            @Nullable Policy reference,
+            @Nullable Scores reference,
             List<List<RewardedGroup>> instances,
             BiConsumer<Integer, Integer> progress) {
         return new GspoUpdate(config, policy, reference, progress).apply(instances);

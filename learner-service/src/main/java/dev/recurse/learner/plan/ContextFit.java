@@ -86,6 +86,15 @@ final class ContextFit {
         return spec.withBudgets(rollout, audit);
     }
 
+    /** The longest sequence that the learner may have to read: a prompt, with a reply at its limit. */
+    int longestSequence(JudgeSpec fitted) {
+        int reply = fitted.format() == Format.FREE
+                ? fitted.maxNewTokens()
+                : judge.layout(ReplyScript.verdicts(criteria, fitted.reasoningTokens()))
+                        .longest();
+        return longest.judge() + reply;
+    }
+
     private void refuseUnless(boolean fits, String field, int rollout, int audit) {
         if (!fits) {
             throw new InvalidRequestException(

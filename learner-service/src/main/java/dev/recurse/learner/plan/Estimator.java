@@ -18,7 +18,12 @@ final class Estimator {
     private Estimator() {}
 
     static RunPlan.Estimates of(
-            RunConfig config, ModelText text, String device, int instances, Collection<Evidence> sample) {
+            RunConfig config,
+            ModelText text,
+            String device,
+            int instances,
+            Collection<Evidence> sample,
+            List<RunPlan.Memory> memory) {
         JudgeSpec spec = config.spec();
         Prompts prompts = new Prompts(spec.templates());
         long calls = 0;
@@ -39,6 +44,7 @@ final class Estimator {
                         .count(),
                 (double) config.steps() * config.batchSize() / instances,
                 calls * config.batchSize() * config.rollouts() / sample.size(),
-                tokens * config.batchSize() / sample.size());
+                tokens * config.batchSize() / sample.size(),
+                memory);
     }
 }

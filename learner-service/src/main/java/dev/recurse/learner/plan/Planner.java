@@ -18,10 +18,13 @@ import dev.recurse.core.weights.Artifact;
 import dev.recurse.core.weights.BaseModel;
 import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.engine.checkpoint.ModelException;
+import dev.recurse.engine.device.ComputeDevice;
+import dev.recurse.engine.device.DeviceMemory;
 import dev.recurse.engine.train.LoraSettings;
 import dev.recurse.learner.data.Datasets;
 import dev.recurse.platform.internal.InternalRoutes;
 import dev.recurse.worker.device.Device;
+import dev.recurse.worker.device.DeviceSettings;
 import dev.recurse.worker.generate.Generator;
 import dev.recurse.worker.remote.Endpoints;
 import dev.recurse.worker.text.ModelText;
@@ -125,14 +128,34 @@ final class Planner {
         RunConfig config = RunSettings.resolve(
                 request,
                 new RunSettings.Facts(preset, base, checker, spec, instances, planned.startFrom(), adapterOf(start)));
+        List<RunPlan.Memory> memory = MemoryEstimate.of(config, text.config(), node(), fit.longestSequence(spec));
+        MemoryEstimate.refuseUnlessFits(config, memory);
         List<Integer> sample = DataOrder.batch(0, instances, Math.min(Estimator.SAMPLE, instances), 1);
         RunPlan.Estimates estimates = Estimator.of(
                 config,
                 text,
                 device.description(),
                 instances,
-                datasets.evidence(train, sample).values());
+                datasets.evidence(train, sample).values(),
+                memory);
         return new RunPlan(config, estimates, warnings(config, wanted, text));
+    }
+
+    private MemoryEstimate.Node node() {
+        ComputeDevice compute = device.compute();
+        DeviceSettings settings = device.settings();
+        long allowed = settings.memory().toBytes();
+        return new MemoryEstimate.Node(
+                device.node().stream().map(ComputeDevice::name).toList(),
+                allowed > 0 ? allowed : DeviceMemory.of(compute).total(),
+                DeviceMemory.of(compute.host()).total(),
+                compute.computeType().bytes(),
+                compute.packsWeights(),
+                device.shared()
+                        ? new MemoryEstimate.Samplers(
+                                settings.kvMemory().toBytes(),
+                                settings.weightMemory().toBytes())
+                        : null);
     }
 
     private RunSettings.@Nullable ExternalChecker externalChecker(RunPlanRequest planned) {
@@ -154,8 +177,8 @@ final class Planner {
             warnings.add("To fit %s, maxNewTokens is %d and checkerMaxNewTokens is %d."
                     .formatted(text.contextInWords(), config.maxNewTokens(), config.checkerMaxNewTokens()));
         }
-        if (config.preset() == Preset.LORA && !device.compute().isGpu()) {
-            warnings.add("The lora preset is sized for a GPU, and the learner has a CPU.");
+        if (config.preset() != Preset.SMALL && !device.compute().isGpu()) {
+            warnings.add("The " + config.preset() + " preset is sized for a GPU, and the learner has a CPU.");
         }
         return warnings;
     }
@@ -164,6 +187,9 @@ final class Planner {
         Artifact adapter = start == null ? null : start.weights().adapter();
         if (adapter == null) {
             return null;
+        }
+        if (adapter.holdsAllWeights()) {
+            return new RunSettings.StartAdapter(adapter, 0, 0);
         }
         LoraSettings lora = blaming("startFrom", () -> adapters.read(adapter, LoraSettings::read));
         return new RunSettings.StartAdapter(adapter, lora.rank(), lora.alpha());

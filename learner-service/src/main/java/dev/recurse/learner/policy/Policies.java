@@ -5,6 +5,7 @@ import dev.recurse.core.run.Seeds;
 import dev.recurse.core.weights.Artifact;
 import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.engine.model.LanguageModel;
+import dev.recurse.engine.train.FullSettings;
 import dev.recurse.engine.train.LoraSettings;
 import dev.recurse.engine.train.Trainer;
 import dev.recurse.engine.train.TrainerSettings;
@@ -26,21 +27,31 @@ import org.springframework.stereotype.Component;
 /** Opens policies from the artifact store, and saves them there. */
 @Component
 public final class Policies {
+    private final Device device;
     private final Scheduler scheduler;
     private final LocalModels models;
     private final AdapterFiles adapters;
     private final ArtifactStore store;
 
     public Policies(Device device, LocalModels models, AdapterFiles adapters, ArtifactStore store) {
+        this.device = device;
         this.scheduler = device.scheduler();
         this.models = models;
         this.adapters = adapters;
         this.store = store;
     }
 
-    /** With no adapter, it gets a new one, which changes nothing yet. */
+    /** With nothing trained so far it starts from the base model, under a new adapter unless all weights train. */
     public Policy open(RunConfig config, @Nullable Artifact adapter) {
-        TrainerSettings settings = new TrainerSettings(config.microBatchTokens(), config.gradientCheckpointing());
+        TrainerSettings settings = settings(config);
+        if (config.fullFineTuning()) {
+            FullSettings full = new FullSettings(
+                    device.node(), config.optimizerOnCpu() ? device.compute().host() : null, true);
+            Trainer trainer = models.withCheckpoint(
+                    new WeightVersion(config.base(), adapter),
+                    start -> scheduler.call(Priority.LEARNING, () -> Trainer.full(start, full, settings)));
+            return new Policy(scheduler, () -> {}, trainer);
+        }
         LoraSettings lora = new LoraSettings(config.loraRank(), config.loraAlpha());
         long seed = Seeds.derive(config.seed(), Seeds.Use.ADAPTER);
         Residents.Lease<Loaded> base = models.lease(new WeightVersion(config.base(), null));
@@ -51,11 +62,20 @@ public final class Policies {
                     : adapters.read(
                             adapter,
                             folder -> scheduler.call(Priority.LEARNING, () -> Trainer.load(model, folder, settings)));
-            return new Policy(scheduler, base, trainer);
+            return new Policy(scheduler, base::close, trainer);
         } catch (RuntimeException e) {
             base.close();
             throw e;
         }
+    }
+
+    /** What the KL term is measured against. */
+    public Scores reference(RunConfig config, WeightVersion stepZero) {
+        return new Reference(scheduler, models.lease(stepZero), settings(config));
+    }
+
+    private static TrainerSettings settings(RunConfig config) {
+        return new TrainerSettings(config.microBatchTokens(), config.gradientCheckpointing());
     }
 
     public Policy resume(RunConfig config, Snapshot snapshot) {

@@ -7,23 +7,22 @@ import dev.recurse.engine.train.Trainer;
 import dev.recurse.engine.train.Update;
 import dev.recurse.worker.device.Priority;
 import dev.recurse.worker.device.Scheduler;
-import dev.recurse.worker.weights.Loaded;
-import dev.recurse.worker.weights.Residents;
 import java.util.List;
 import java.util.function.Consumer;
 
 /** Weights that are being trained, on the device. Each call takes its turn on the compute thread. */
-public final class Policy implements AutoCloseable {
+public final class Policy implements Scores {
     private final Scheduler scheduler;
-    private final Residents.Lease<Loaded> base;
+    private final Runnable releaseBase;
     private final Trainer trainer;
 
-    Policy(Scheduler scheduler, Residents.Lease<Loaded> base, Trainer trainer) {
+    Policy(Scheduler scheduler, Runnable releaseBase, Trainer trainer) {
         this.scheduler = scheduler;
-        this.base = base;
+        this.releaseBase = releaseBase;
         this.trainer = trainer;
     }
 
+    @Override
     public List<float[]> logProbs(List<ScoredSequence> sequences, double temperature) {
         return scheduler.call(Priority.LEARNING, () -> trainer.logProbs(sequences, temperature));
     }
@@ -49,6 +48,6 @@ public final class Policy implements AutoCloseable {
     @Override
     public void close() {
         scheduler.post(trainer::close);
-        base.close();
+        releaseBase.run();
     }
 }

@@ -14,6 +14,7 @@ import dev.recurse.learner.commit.Snapshot;
 import dev.recurse.learner.lease.HeldRun;
 import dev.recurse.learner.objective.WarmStart;
 import dev.recurse.learner.policy.Policy;
+import dev.recurse.learner.policy.Scores;
 import dev.recurse.platform.bus.Topics;
 import dev.recurse.platform.json.Json;
 import dev.recurse.platform.log.LogFields;
@@ -32,7 +33,7 @@ final class RunDriver implements AutoCloseable {
     private final HeldRun run;
     private final RunConfig config;
     private final Parts parts;
-    private final Deque<Policy> open = new ArrayDeque<>();
+    private final Deque<Scores> open = new ArrayDeque<>();
     private @Nullable Committed committed;
     private @Nullable Steps steps;
 
@@ -92,8 +93,8 @@ final class RunDriver implements AutoCloseable {
             download();
             WeightVersion stepZero = parts.ledger().stepZero(run.id());
             Policy policy = keep(parts.policies().resume(config, from.snapshot()));
-            Policy reference =
-                    config.klCoefficient() > 0 ? keep(parts.policies().open(config, stepZero.adapter())) : null;
+            Scores reference =
+                    config.klCoefficient() > 0 ? keep(parts.policies().reference(config, stepZero)) : null;
             steps = new Steps(run, config, parts, stepZero, policy, reference);
         }
         Steps.Taken taken =
@@ -123,13 +124,13 @@ final class RunDriver implements AutoCloseable {
         return parts.ledger().decision(run.id(), step);
     }
 
-    private Policy keep(Policy policy) {
+    private <T extends Scores> T keep(T policy) {
         open.add(policy);
         return policy;
     }
 
     @Override
     public void close() {
-        open.forEach(Policy::close);
+        open.forEach(Scores::close);
     }
 }

@@ -17,6 +17,7 @@ import dev.recurse.learner.lease.HeldRun;
 import dev.recurse.learner.objective.GspoUpdate;
 import dev.recurse.learner.objective.Imitation;
 import dev.recurse.learner.policy.Policy;
+import dev.recurse.learner.policy.Scores;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -33,7 +34,7 @@ final class Steps {
     private final Parts parts;
     private final WeightVersion stepZero;
     private final Policy policy;
-    private final @Nullable Policy reference;
+    private final @Nullable Scores reference;
     private final int instances;
     private final IntFunction<RewardSource> rewards;
 
@@ -43,7 +44,7 @@ final class Steps {
             Parts parts,
             WeightVersion stepZero,
             Policy policy,
-            @Nullable Policy reference) {
+            @Nullable Scores reference) {
         this.run = run;
         this.config = config;
         this.parts = parts;

@@ -14,10 +14,12 @@ import dev.recurse.core.run.RunConfig;
 import dev.recurse.core.run.TestRuns;
 import dev.recurse.core.step.Learning;
 import dev.recurse.core.step.RewardedGroup;
+import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.engine.train.ScoredSequence;
 import dev.recurse.learner.commit.Snapshot;
 import dev.recurse.learner.policy.Policies;
 import dev.recurse.learner.policy.Policy;
+import dev.recurse.learner.policy.Scores;
 import dev.recurse.worker.TinyModels;
 import dev.recurse.worker.text.ModelText;
 import java.nio.file.Path;
@@ -175,7 +177,7 @@ class GspoUpdateTest {
     void theKlTermPullsAFlatGroupBackTowardsStepZero() {
         RunConfig config = config(Map.of("klCoefficient", 1.0, "learningRate", 0.01));
         try (Policy policy = policies.open(config, null);
-                Policy reference = policies.open(config, null)) {
+                Scores reference = policies.reference(config, new WeightVersion(tiny.base, null))) {
             GspoUpdate.apply(config, policy, reference, List.of(instance("a", "Y4 N0")), (done, total) -> {});
             Learning learning =
                     GspoUpdate.apply(config, policy, reference, List.of(instance("a", "Y4 N4")), (done, total) -> {});

@@ -29,6 +29,7 @@ final class RunOptions implements IModelTransformer {
             "testDataset", "Labelled instances to report on at the end.",
             "warmStartDataset", "Labelled instances to learn from before the loop.",
             "warmStartRoles", "Whom those labels teach: judge, checker or both.",
+            "fullFineTuning", "Train all weights in place of an adapter, as the preset paper does.",
             "dryRun", "Print the resolved settings and estimates, and start nothing.");
 
     /** The same options, left out of the help. */

@@ -137,6 +137,33 @@ class LearningIT {
         assertThat(scenario.weights(run)).hasSize(2).doesNotHaveDuplicates();
     }
 
+    /** The KL term reads step 0 whole, and the second run begins from the first one's file. */
+    @Test
+    void fullFineTuningLearnsServesAndGoesOn() {
+        Map<String, Object> request = fromWarmStart(true);
+        request.putAll(Map.of("fullFineTuning", true, "klCoefficient", 0.001, "warmStartLearningRate", 0.003));
+        request.remove("testDataset");
+        String run = scenario.start(request);
+        assertThat(sampledAccuracy(run).get(0)).isBetween(0.35, 0.65);
+        assertThat(sampledAccuracy(run).get(1)).isGreaterThan(0.8);
+        assertThat(scenario.list(run, "steps"))
+                .allSatisfy(
+                        step -> assertThat(step.path("logProbGap").asDouble(0)).isLessThan(1e-3));
+
+        String judge = scenario.register("whole", run, 8);
+        assertThat(scenario.api()
+                        .post(
+                                "/v1/judgments",
+                                Map.of("judge", judge, "response", "v1", "rubric", List.of("aaaa", "zzzz")))
+                        .findValuesAsString("verdict"))
+                .containsExactly("YES", "NO");
+        Map<String, Object> further = settings(Map.of("startFrom", judge, "steps", 0));
+        further.put("model", null);
+        further.remove("testDataset");
+        assertThat(scenario.weights(scenario.start(further)))
+                .containsExactly(scenario.weights(run).get(1));
+    }
+
     @Test
     void aStudentLearnsFromItsTeachersTraces() {
         String teacher = scenario.register("teacher", trained, 8);

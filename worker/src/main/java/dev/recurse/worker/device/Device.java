@@ -26,6 +26,7 @@ public final class Device implements AutoCloseable {
     private final DeviceSettings settings;
     private final Scheduler scheduler;
     private final ComputeDevice compute;
+    private final List<ComputeDevice> node;
     private final KvMemory kvMemory;
     private final Residents<WeightVersion, Loaded> weights;
     private final Lanes lanes;
@@ -38,6 +39,7 @@ public final class Device implements AutoCloseable {
         this.scheduler = scheduler;
         compute = scheduler.call(
                 Priority.ONLINE, () -> ComputeDevice.open(settings.name(), settings.dtype(), settings.threads()));
+        node = scheduler.call(Priority.ONLINE, () -> compute.withSiblings(settings.gpus()));
         kvMemory = scheduler.call(
                 Priority.ONLINE, () -> new KvMemory(settings.kvMemory().toBytes()));
         weights = new Residents<>(settings.weightMemory().toBytes());
@@ -73,6 +75,22 @@ public final class Device implements AutoCloseable {
 
     public ComputeDevice compute() {
         return compute;
+    }
+
+    /** What full fine-tuning spreads over. The first is {@link #compute}. */
+    public List<ComputeDevice> node() {
+        return node;
+    }
+
+    public DeviceSettings settings() {
+        return settings;
+    }
+
+    /** Whether other services of this process use it too. */
+    public boolean shared() {
+        synchronized (OPEN) {
+            return users > 1;
+        }
     }
 
     public Scheduler scheduler() {

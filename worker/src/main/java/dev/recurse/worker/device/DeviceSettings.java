@@ -12,6 +12,8 @@ import org.springframework.util.unit.DataSize;
  * @param threads for a CPU's kernels; 0 is every core
  * @param kvMemory for keys and values, both of running sequences and of cached prefixes
  * @param weightMemory beyond this, weights that are not in use are unloaded, except for the last that were
+ * @param gpus how many of the node's GPUs full fine-tuning spreads its layers over, beginning with this device
+ * @param memory what a run may plan to use of each device; 0 is all that it has
  */
 @ConfigurationProperties("recurse.device")
 public record DeviceSettings(
@@ -19,4 +21,6 @@ public record DeviceSettings(
         @DefaultValue("auto") String dtype,
         @DefaultValue("0") int threads,
         @DefaultValue("768MB") DataSize kvMemory,
-        @DefaultValue("2GB") DataSize weightMemory) {}
+        @DefaultValue("2GB") DataSize weightMemory,
+        @DefaultValue("1") int gpus,
+        @DefaultValue("0") DataSize memory) {}

@@ -9,7 +9,10 @@ import dev.recurse.engine.generate.GenerationRequest;
 import dev.recurse.engine.generate.Sequence;
 import dev.recurse.engine.hub.DownloadProgress;
 import dev.recurse.engine.model.Adapter;
+import dev.recurse.engine.model.Checkpoint;
 import dev.recurse.engine.model.LanguageModel;
+import dev.recurse.engine.model.ModelConfig;
+import dev.recurse.engine.train.Trainer;
 import dev.recurse.worker.device.Device;
 import dev.recurse.worker.device.Priority;
 import dev.recurse.worker.text.ModelText;
@@ -17,9 +20,9 @@ import dev.recurse.worker.weights.AdapterFiles;
 import dev.recurse.worker.weights.Loaded;
 import dev.recurse.worker.weights.ModelSource;
 import dev.recurse.worker.weights.Residents;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 
 /** Weight versions on this process's own device. */
 public final class LocalModels implements Generator {
@@ -64,17 +67,29 @@ public final class LocalModels implements Generator {
     }
 
     public Residents.Lease<Loaded> lease(WeightVersion weights) {
-        Artifact adapter = weights.adapter();
+        Artifact trained = weights.adapter();
         return device.weights()
                 .lease(
                         weights,
-                        () -> adapter == null ? loadBase(weights.base()) : loadAdapter(weights.base(), adapter));
+                        () -> trained == null || trained.holdsAllWeights()
+                                ? withCheckpoint(weights, this::loadWhole)
+                                : loadAdapter(weights.base(), trained));
     }
 
-    private Loaded loadBase(BaseModel base) {
-        Path folder = source.fetch(base, DownloadProgress.NONE);
+    /** Lends the files of a version that has no adapter: the base model's, or those that full fine-tuning saved. */
+    public <T> T withCheckpoint(WeightVersion weights, Function<Checkpoint, T> use) {
+        Artifact trained = weights.adapter();
+        if (trained == null) {
+            return use.apply(Checkpoint.in(source.fetch(weights.base(), DownloadProgress.NONE)));
+        }
+        ModelConfig config = text(weights.base()).config();
+        return adapters.read(
+                trained, folder -> use.apply(Checkpoint.of(config, List.of(folder.resolve(Trainer.FULL_WEIGHTS)))));
+    }
+
+    private Loaded loadWhole(Checkpoint checkpoint) {
         return device.scheduler().call(Priority.ONLINE, () -> {
-            LanguageModel model = LanguageModel.load(device.compute(), folder);
+            LanguageModel model = LanguageModel.load(device.compute(), checkpoint);
             return new Loaded(model, null, model.bytes(), () -> device.free(model, null));
         });
     }

@@ -2,6 +2,7 @@ package dev.recurse.worker.weights;
 
 import dev.recurse.core.weights.Artifact;
 import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.engine.train.Trainer;
 import dev.recurse.platform.artifact.ArtifactStore;
 import dev.recurse.platform.artifact.Sha256;
 import java.io.IOException;
@@ -11,7 +12,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Function;
 
-/** Moves PEFT folders into and out of the artifact store. */
+/** Moves what a trainer saves, a PEFT folder or a file of all weights, into and out of the artifact store. */
 public final class AdapterFiles {
     private final ArtifactStore store;
 
@@ -21,6 +22,13 @@ public final class AdapterFiles {
 
     /** The digest is part of the address, so that a learner that was fenced out can overwrite nothing that differs. */
     public Artifact put(String addressPrefix, Path folder) throws IOException {
+        Path all = folder.resolve(Trainer.FULL_WEIGHTS);
+        if (Files.exists(all)) {
+            String digest = Sha256.of(all);
+            Artifact weights = new Artifact(addressPrefix + "-" + digest + Artifact.ALL_WEIGHTS, digest);
+            store.put(weights.address(), all);
+            return weights;
+        }
         String sha256 = Sha256.of(folder.resolve(WeightVersion.ADAPTER_WEIGHTS));
         Artifact adapter = new Artifact(addressPrefix + "-" + sha256, sha256);
         for (String file : List.of(WeightVersion.ADAPTER_CONFIG, WeightVersion.ADAPTER_WEIGHTS)) {
@@ -29,9 +37,13 @@ public final class AdapterFiles {
         return adapter;
     }
 
-    /** Reads an adapter from a checked copy, which lasts as long as the reading. */
+    /** Reads from a checked copy of that folder, which lasts as long as the reading. */
     public <T> T read(Artifact adapter, Function<Path, T> reader) {
         return Scratch.with("load the weights " + adapter.address(), folder -> {
+            if (adapter.holdsAllWeights()) {
+                store.fetch(adapter.address(), adapter.sha256(), folder.resolve(Trainer.FULL_WEIGHTS));
+                return reader.apply(folder);
+            }
             try (InputStream config = store.open(adapter.address() + "/" + WeightVersion.ADAPTER_CONFIG)) {
                 Files.copy(config, folder.resolve(WeightVersion.ADAPTER_CONFIG));
             }

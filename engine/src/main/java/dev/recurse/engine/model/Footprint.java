@@ -1,0 +1,68 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.checkpoint.TensorSpec;
+import java.util.List;
+import java.util.LongSummaryStatistics;
+import java.util.stream.IntStream;
+
+/**
+ * How many numbers one device's share of a model keeps. Needs no libtorch.
+ *
+ * @param parameters all of the share's
+ * @param matrices those in its blocks' linear layers
+ * @param head those in the output head, if the share has it
+ * @param largest those in its largest tensor
+ * @param adapterPerRank an adapter's on its linear layers, for each unit of rank
+ * @param stream for each token, its blocks' inputs, which are float32 and are kept even with checkpointing
+ * @param activations for each token, what else the way back needs of all its blocks
+ * @param widestBlock the same for its largest block alone
+ */
+public record Footprint(
+        long parameters,
+        long matrices,
+        long head,
+        long largest,
+        long adapterPerRank,
+        long stream,
+        long activations,
+        long widestBlock) {
+
+    /** One for each device of a {@link Spread}. */
+    public static List<Footprint> of(ModelConfig config, int devices) {
+        Spread spread = new Spread(config, devices);
+        return IntStream.range(0, devices)
+                .mapToObj(device -> share(config, spread, device))
+                .toList();
+    }
+
+    private static Footprint share(ModelConfig config, Spread spread, int device) {
+        LongSummaryStatistics tensors = config.tensors().stream()
+                .filter(tensor -> spread.deviceOf(tensor) == device)
+                .mapToLong(TensorSpec::elements)
+                .summaryStatistics();
+        List<BlockSpec> blocks = IntStream.range(0, config.blocks.size())
+                .filter(block -> spread.deviceOfBlock(block) == device)
+                .mapToObj(config.blocks::get)
+                .toList();
+        List<LinearSpec> linears =
+                blocks.stream().flatMap(block -> block.linears().stream()).toList();
+        LongSummaryStatistics widths = blocks.stream()
+                .mapToLong(block -> block.linears().stream()
+                        .mapToLong(linear -> (long) linear.inputs() + linear.outputs())
+                        .sum())
+                .summaryStatistics();
+        return new Footprint(
+                tensors.getSum(),
+                linears.stream()
+                        .mapToLong(linear -> (long) linear.inputs() * linear.outputs())
+                        .sum(),
+                device == 0 ? (long) config.vocabularySize() * config.hiddenSize : 0,
+                Math.max(0, tensors.getMax()),
+                linears.stream()
+                        .mapToLong(linear -> (long) linear.members().size() * linear.inputs() + linear.outputs())
+                        .sum(),
+                (long) blocks.size() * config.hiddenSize,
+                widths.getSum(),
+                Math.max(0, widths.getMax()));
+    }
+}

@@ -1,0 +1,159 @@
+package dev.recurse.learner.plan;
+
+import dev.recurse.core.plan.RunPlan;
+import dev.recurse.core.prompt.Format;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.core.run.Method;
+import dev.recurse.core.run.RunConfig;
+import dev.recurse.engine.model.Footprint;
+import dev.recurse.engine.model.ModelConfig;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** The most memory that a run needs on each of a learner's devices. docs/sizing.md compares it with measured peaks. */
+final class MemoryEstimate {
+    private static final long GB = 1_000_000_000L;
+
+    /** The JVM and libtorch; on a GPU, its context and the allocator's slack. */
+    private static final long OVERHEAD = 3 * GB / 2;
+
+    /** A block that runs forward and back holds its activations, their gradients and as much again in passing. */
+    private static final int WORKING_BLOCKS = 3;
+
+    /**
+     * A learner's machine.
+     *
+     * @param devices their names; the first also generates if {@code samplers} is there
+     * @param valueBytes of the dtype that they compute in
+     * @param packs whether they keep weights in oneDNN's layout, which makes a transpose a second copy
+     * @param samplers the budgets of the judge and the checker, if they share the first device
+     */
+    record Node(
+            List<String> devices,
+            long deviceBytes,
+            long hostBytes,
+            int valueBytes,
+            boolean packs,
+            @Nullable Samplers samplers) {
+        boolean isCpu() {
+            return devices.get(0).equals("cpu");
+        }
+    }
+
+    record Samplers(long kvBytes, long weightBytes) {}
+
+    private final RunConfig config;
+    private final Node node;
+    private final long tokens;
+    private final List<Footprint> shares;
+    private final Footprint whole;
+
+    private MemoryEstimate(RunConfig config, ModelConfig model, Node node, int longestSequence) {
+        this.config = config;
+        this.node = node;
+        this.tokens = Math.max(config.microBatchTokens(), longestSequence);
+        this.shares =
+                Footprint.of(model, config.fullFineTuning() ? node.devices().size() : 1);
+        this.whole = Footprint.of(model, 1).get(0);
+    }
+
+    /** The longest sequence has a pass to itself, however small the micro-batches are. */
+    static List<RunPlan.Memory> of(RunConfig config, ModelConfig model, Node node, int longestSequence) {
+        return new MemoryEstimate(config, model, node, longestSequence).perDevice();
+    }
+
+    static void refuseUnlessFits(RunConfig config, List<RunPlan.Memory> estimate) {
+        for (RunPlan.Memory memory : estimate) {
+            if (memory.neededBytes() > memory.availableBytes()) {
+                throw new InvalidRequestException(
+                        "model",
+                        String.format(
+                                Locale.ROOT,
+                                "This run needs about %.1f GB on the learner's %s, which has %.1f GB. %s",
+                                (double) memory.neededBytes() / GB,
+                                memory.device(),
+                                (double) memory.availableBytes() / GB,
+                                advice(config)));
+            }
+        }
+    }
+
+    private static String advice(RunConfig config) {
+        List<String> ways = new ArrayList<>();
+        if (config.fullFineTuning()) {
+            ways.add("an adapter (the preset lora or small)");
+            ways.add(config.optimizerOnCpu() ? "more GPUs (recurse.device.gpus)" : "optimizerOnCpu");
+        }
+        if (!config.gradientCheckpointing()) {
+            ways.add("gradientCheckpointing");
+        }
+        ways.add("lower microBatchTokens and maxNewTokens");
+        return "Try " + String.join(", ", ways) + ", or a smaller model.";
+    }
+
+    private List<RunPlan.Memory> perDevice() {
+        List<RunPlan.Memory> memory = new ArrayList<>();
+        for (int device = 0; device < shares.size(); device++) {
+            Footprint share = shares.get(device);
+            long needed = OVERHEAD + working(share) + transposes(share) + trained(share) + activations(share);
+            memory.add(new RunPlan.Memory(
+                    node.devices().get(device), device == 0 ? needed + otherVersions() : needed, node.deviceBytes()));
+        }
+        if (offloads()) {
+            memory.add(new RunPlan.Memory("cpu", OVERHEAD + optimizer(whole), node.hostBytes()));
+        }
+        return memory;
+    }
+
+    private boolean offloads() {
+        return config.optimizerOnCpu() && !node.isCpu();
+    }
+
+    /** Only free text reads the whole output head. */
+    private long packedHead(Footprint share) {
+        boolean freeText = config.format() == Format.FREE || config.reasoningTokens() > 0;
+        return node.packs() && freeText ? share.head() : 0;
+    }
+
+    private long working(Footprint share) {
+        return (share.parameters() + packedHead(share)) * node.valueBytes();
+    }
+
+    private long transposes(Footprint share) {
+        return node.packs() ? (share.matrices() + packedHead(share)) * node.valueBytes() : 0;
+    }
+
+    private long trained(Footprint share) {
+        if (!config.fullFineTuning()) {
+            // Weights, gradient, two moments, and the copy that passes use.
+            return 5 * Float.BYTES * share.adapterPerRank() * config.loraRank();
+        }
+        return Float.BYTES * (share.parameters() + share.largest()) + (offloads() ? 0 : optimizer(share));
+    }
+
+    /** Master weights and two moments, and one tensor's gradient and denominator while it is updated. */
+    private static long optimizer(Footprint share) {
+        return Float.BYTES * (3 * share.parameters() + 2 * share.largest());
+    }
+
+    private long activations(Footprint share) {
+        long values = WORKING_BLOCKS * share.widestBlock() + (config.gradientCheckpointing() ? 0 : share.activations());
+        return tokens * (Float.BYTES * share.stream() + node.valueBytes() * values);
+    }
+
+    /** Under full fine-tuning each version is a whole model: step 0 for the KL term, and those that samplers hold. */
+    private long otherVersions() {
+        long version = config.fullFineTuning() ? working(whole) : 0;
+        long reference = config.klCoefficient() > 0 ? version : 0;
+        Samplers samplers = node.samplers();
+        if (samplers == null) {
+            return reference;
+        }
+        long inUse = config.method() == Method.FROZEN ? 2 * version : version;
+        // The next version is loaded before an idle one goes.
+        long cached = version == 0 ? 0 : Math.max(inUse, samplers.weightBytes()) + version;
+        return reference + cached + samplers.kvBytes();
+    }
+}
