@@ -25,6 +25,12 @@ public final class FakeEndpoint implements AutoCloseable {
     public static final String KEY = "secret-key";
 
     public final List<JsonNode> requests = new CopyOnWriteArrayList<>();
+
+    /** The header of every answer; null for none. */
+    public volatile String retryAfter;
+    /** Whether it sends an answer's headers and never its body. */
+    public volatile boolean stalls;
+
     private final BlockingQueue<Map.Entry<Integer, String>> answers = new LinkedBlockingQueue<>();
     private final HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
 
@@ -35,7 +41,14 @@ public final class FakeEndpoint implements AutoCloseable {
                     ("Bearer " + KEY).equals(exchange.getRequestHeaders().getFirst("Authorization"));
             Map.Entry<Integer, String> answer =
                     known ? requireNonNullElse(answers.poll(), Map.entry(503, "down")) : Map.entry(401, "{}");
+            if (retryAfter != null) {
+                exchange.getResponseHeaders().set("Retry-After", retryAfter);
+            }
             exchange.sendResponseHeaders(answer.getKey(), 0);
+            if (stalls) {
+                exchange.getResponseBody().flush();
+                return;
+            }
             exchange.getResponseBody().write(answer.getValue().getBytes(StandardCharsets.UTF_8));
             exchange.close();
         });
@@ -52,11 +65,15 @@ public final class FakeEndpoint implements AutoCloseable {
     }
 
     public Endpoints endpoints() {
+        return endpoints(Duration.ofSeconds(30));
+    }
+
+    public Endpoints endpoints(Duration timeout) {
         URI url = URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/v1/");
         return new Endpoints(new EndpointSettings(Map.of(
                 "big",
                 new EndpointSettings.Endpoint(
-                        url, "big-1", KEY, 1, Duration.ofSeconds(30), Duration.ofMillis(1), "max_tokens"))));
+                        url, "big-1", KEY, 1, timeout, Duration.ofMillis(1), Duration.ofSeconds(5), "max_tokens"))));
     }
 
     public WeightVersion weights() {

@@ -9,14 +9,19 @@ import dev.recurse.engine.checkpoint.ModelException;
 import dev.recurse.platform.json.Json;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.ConnectException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
-import java.util.List;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.regex.Pattern;
 import org.springframework.core.retry.RetryException;
 import org.springframework.core.retry.RetryPolicy;
@@ -39,10 +44,12 @@ final class ChatClient {
             .connectTimeout(Duration.ofSeconds(10))
             .build();
     private final RetryTemplate retries;
+    private final RetryAfter pause;
 
     ChatClient(String name, EndpointSettings.Endpoint endpoint) {
         this.name = name;
         this.endpoint = endpoint;
+        this.pause = new RetryAfter(endpoint.maxRetryAfter());
         this.retries = new RetryTemplate(RetryPolicy.builder()
                 .includes(IOException.class)
                 .maxRetries(RETRIES)
@@ -56,7 +63,7 @@ final class ChatClient {
                 "model",
                 model,
                 "messages",
-                List.of(Map.of("role", "user", "content", question.prompt())),
+                question.conversation(),
                 "temperature",
                 question.temperature(),
                 "seed",
@@ -65,12 +72,11 @@ final class ChatClient {
                 question.maxTokens());
         HttpRequest.Builder request = HttpRequest.newBuilder(
                         URI.create(endpoint.url().toString().replaceFirst("/*$", "/chat/completions")))
-                .timeout(endpoint.timeout())
                 .header("Content-Type", "application/json")
                 .POST(HttpRequest.BodyPublishers.ofByteArray(Json.bytes(body)));
         Optional.ofNullable(endpoint.apiKey()).ifPresent(key -> request.header("Authorization", "Bearer " + key));
         try {
-            return retries.execute(() -> read(http.send(request.build(), HttpResponse.BodyHandlers.ofString())));
+            return retries.execute(() -> read(send(request.build())));
         } catch (RetryException e) {
             Throwable cause = e.getCause();
             String message =
@@ -81,10 +87,36 @@ final class ChatClient {
         }
     }
 
+    /** A request's own time-out ends with the headers, and would wait for ever on a body that stalls. */
+    private HttpResponse<String> send(HttpRequest request) throws IOException, InterruptedException {
+        pause.await();
+        Future<HttpResponse<String>> response = http.sendAsync(request, HttpResponse.BodyHandlers.ofString());
+        try {
+            return response.get(endpoint.timeout().toMillis(), TimeUnit.MILLISECONDS);
+        } catch (TimeoutException e) {
+            throw new IOException(
+                    "it gave no whole answer within its timeout of %s s"
+                            .formatted(endpoint.timeout().toMillis() / 1000.0),
+                    e);
+        } catch (ExecutionException e) {
+            Throwable cause = requireNonNullElse(e.getCause(), e);
+            throw new IOException(
+                    cause instanceof ConnectException ? "nothing answers at its url" : cause.toString(), e);
+        } finally {
+            response.cancel(true);
+        }
+    }
+
     /** What may pass if it is tried again is an {@link IOException}. */
     private Answer read(HttpResponse<String> response) throws IOException {
         int status = response.statusCode();
         if (status == 408 || status == 429 || status >= 500) {
+            Duration asked =
+                    RetryAfter.read(response.headers().firstValue("Retry-After").orElse(""), Instant.now());
+            if (!pause.accept(asked)) {
+                throw new ModelException("it asks for a pause of %d s, which is over its max-retry-after; %s"
+                        .formatted(asked.toSeconds(), quote(response)));
+            }
             throw new IOException(quote(response));
         }
         if (status == 413 || (status == 400 && TOO_LONG.matcher(response.body()).find())) {

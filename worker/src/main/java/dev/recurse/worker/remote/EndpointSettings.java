@@ -17,6 +17,8 @@ public record EndpointSettings(@DefaultValue Map<String, Endpoint> endpoints) {
      *
      * @param url up to and including its version, such as {@code https://llm.example.com/v1}
      * @param concurrency the most requests that one worker has open there
+     * @param timeout for one try, from connecting to the last byte
+     * @param maxRetryAfter the longest {@code Retry-After} that is waited out
      * @param maxTokensField {@code max_completion_tokens} for a server that refuses the older name
      */
     public record Endpoint(
@@ -26,6 +28,7 @@ public record EndpointSettings(@DefaultValue Map<String, Endpoint> endpoints) {
             @DefaultValue("8") int concurrency,
             @DefaultValue("5m") Duration timeout,
             @DefaultValue("1s") Duration firstRetryAfter,
+            @DefaultValue("2m") Duration maxRetryAfter,
             @DefaultValue("max_tokens") String maxTokensField) {
 
         public Endpoint {

@@ -3,13 +3,18 @@ package dev.recurse.worker.remote;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.recurse.core.instance.Turn;
 import dev.recurse.worker.FakeEndpoint;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class EndpointsTest {
     private FakeEndpoint remote;
@@ -60,6 +65,45 @@ class EndpointsTest {
     @Test
     void givesUpOnAServerThatStaysDown() {
         assertThatThrownBy(this::ask).isInstanceOf(UncheckedIOException.class).hasMessageContaining("503 down");
+    }
+
+    @Test
+    void waitsAsLongAsRetryAfterSaysUnlessThatIsTooLong() {
+        remote.retryAfter = "1";
+        remote.answer(429, "slow down");
+        remote.reply("fine", "stop");
+        long start = System.nanoTime();
+        assertThat(ask().text()).isEqualTo("fine");
+        assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(Duration.ofSeconds(1));
+
+        remote.retryAfter = "3600";
+        assertThatThrownBy(this::ask).hasMessageContainingAll("pause of 3600 s", "max-retry-after");
+        assertThat(remote.requests).hasSize(3);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {"7 | 7000", "0.25 | 250", "Thu, 01 Jan 1970 00:01:00 GMT | 60000", "soon | 0", "-3 | 0"})
+    void readsRetryAfterAsSecondsOrADate(String header, long millis) {
+        assertThat(RetryAfter.read(header, Instant.EPOCH)).hasMillis(millis);
+    }
+
+    @Test
+    void timesOutOnABodyThatStalls() {
+        remote.stalls = true;
+        assertThatThrownBy(() -> remote.endpoints(Duration.ofMillis(50))
+                        .ask(remote.weights().base(), List.of(new Question("Hi", 9, 0, 0))))
+                .hasMessageContaining("no whole answer within its timeout of 0.05 s");
+    }
+
+    @Test
+    void sendsAWholeConversation() {
+        remote.reply("", "stop");
+        List<Turn> turns = List.of(new Turn("system", "Be brief."), new Turn("user", "Hi"));
+        remote.endpoints().ask(remote.weights().base(), List.of(new Question(turns, 9, 0, 0)));
+        assertThat(remote.requests.get(0).get("messages").toString())
+                .isEqualTo("[{\"role\":\"system\",\"content\":\"Be brief.\"},{\"role\":\"user\",\"content\":\"Hi\"}]");
     }
 
     @Test
