@@ -35,6 +35,7 @@ class ArchitectureTest {
                         "java.util..",
                         "java.time",
                         "java.math",
+                        "java.text",
                         "org.jspecify..",
                         "org.apache.commons..",
                         "")

@@ -1,5 +1,8 @@
 package dev.recurse.gateway.model;
 
+import dev.recurse.core.message.Completion;
+import dev.recurse.core.message.CompletionRequest;
+import dev.recurse.core.message.JudgeRequest;
 import dev.recurse.core.message.Judged;
 import dev.recurse.core.message.OnlineAnswer;
 import dev.recurse.core.message.OnlineAudit;
@@ -64,6 +67,14 @@ public class ModelServices {
 
     public OnlineAnswer judge(OnlineRequest request) {
         return call("judge", settings.judgeUrl(), InternalRoutes.JUDGMENTS, request, OnlineAnswer.class);
+    }
+
+    public Judged judgeInBackground(JudgeRequest request) {
+        return call("judge", settings.judgeUrl(), InternalRoutes.BACKGROUND_JUDGMENTS, request, Judged.class);
+    }
+
+    public Completion complete(CompletionRequest request) {
+        return call("judge", settings.judgeUrl(), InternalRoutes.COMPLETIONS, request, Completion.class);
     }
 
     public Judged audit(OnlineAudit request) {

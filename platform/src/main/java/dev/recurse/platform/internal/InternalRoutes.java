@@ -4,6 +4,10 @@ package dev.recurse.platform.internal;
 public final class InternalRoutes {
     /** On a judge: an {@code OnlineRequest} for an {@code OnlineAnswer}. */
     public static final String JUDGMENTS = "/internal/judgments";
+    /** On a judge, behind all its other work: a {@code JudgeRequest} for a {@code Judged}. */
+    public static final String BACKGROUND_JUDGMENTS = "/internal/background-judgments";
+    /** On a judge: a {@code CompletionRequest} for a {@code Completion}. */
+    public static final String COMPLETIONS = "/internal/completions";
     /** On a checker: an {@code OnlineAudit} for a {@code Judged}. */
     public static final String AUDITS = "/internal/audits";
 
