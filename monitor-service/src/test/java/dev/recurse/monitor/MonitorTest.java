@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
 import dev.recurse.core.measure.Measurement;
+import dev.recurse.core.measure.Reference;
 import dev.recurse.core.message.Cancellation;
 import dev.recurse.core.message.JudgeTask;
 import dev.recurse.core.message.Purpose;
@@ -18,6 +19,7 @@ import dev.recurse.platform.json.Json;
 import dev.recurse.platform.schema.TestDatabase;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.function.Function;
 import org.awaitility.core.ConditionFactory;
@@ -76,6 +78,10 @@ class MonitorTest {
 
     private void evaluate(int instances) {
         World.dataset("set", instances);
+        evaluate();
+    }
+
+    private void evaluate() {
         Measurement request = new Measurement(
                 id, false, Purpose.EVALUATION, "set", 0, Preset.SMALL.spec(), World.weights(0, 80), null, 0, 0, true);
         World.GATEWAY.sql("""
@@ -117,6 +123,26 @@ class MonitorTest {
         assertThat(metrics.path("ruleAccuracy").asDouble()).isCloseTo(0.8, within(0.04));
         assertThat(World.json("select verdicts from monitor.evaluation_verdicts"))
                 .hasSize(600);
+    }
+
+    @Test
+    void judgesAnInstanceThatHasOnlyVotesAndGivesItsCategoryARow() {
+        World.dataset("set", 2);
+        Reference.Rule tied = new Reference.Rule(null, 1, 1, null, false);
+        World.GATEWAY
+                .sql("insert into gateway.instance_references values ('set', 2, ?)")
+                .param(Json.text(new Reference("a\0b", List.of(tied, tied), null, Map.of())))
+                .update();
+        evaluate();
+        JsonNode metrics = workUntilFound(
+                        Topics.BATCH_TASKS,
+                        Workers::answer,
+                        "select metrics from monitor.evaluation_states where finished_at is not null")
+                .get(0);
+        assertThat(World.json("select verdicts from monitor.evaluation_verdicts"))
+                .hasSize(3);
+        assertThat(metrics.path("balancedF1").asDouble()).isEqualTo(0.5);
+        assertThat(metrics.at("/categories/0/category").asString()).isEqualTo("a\0b");
     }
 
     @Test

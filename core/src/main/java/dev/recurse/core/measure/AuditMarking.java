@@ -78,12 +78,7 @@ final class AuditMarking {
 
     private static void markRanking(List<Point> points, Tally tally) {
         for (Point point : points) {
-            tally.add(Count.POINTS, 1);
-            tally.add(Count.S, point.score());
-            tally.add(Count.U, point.target());
-            tally.add(Count.S_SQUARED, point.score() * point.score());
-            tally.add(Count.U_SQUARED, point.target() * point.target());
-            tally.add(Count.S_TIMES_U, point.score() * point.target());
+            tally.addPoint(point.score(), point.target());
             for (Point worse : points) {
                 if (worse.target() < point.target()) {
                     tally.add(Count.PAIRS, 1);

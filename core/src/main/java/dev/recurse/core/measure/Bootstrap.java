@@ -7,6 +7,8 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 import org.apache.commons.statistics.descriptive.Quantile;
 import org.apache.commons.statistics.descriptive.StandardDeviation;
 import org.jspecify.annotations.Nullable;
@@ -40,9 +42,26 @@ public record Bootstrap(long seed, int draws) {
         return estimates;
     }
 
+    /** The mean of a metric over parts that have the same clusters, such as dimensions; null if one has no value. */
+    @Nullable
+    Estimate mean(Metric metric, List<Sample> parts) {
+        double value = meanOver(parts, part -> part.value(metric));
+        if (!Double.isFinite(value)) {
+            return null;
+        }
+        ToDoubleFunction<double[]> mean = weighted(metric, parts);
+        return interval(value, drawn(parts.get(0).clusters(), mean));
+    }
+
     /** {@code after} less {@code before}, or null if either has no value. */
     public @Nullable Gain gain(Metric metric, Sample before, Sample after) {
-        double value = after.value(metric) - before.value(metric);
+        return gain(metric, List.of(before), List.of(after));
+    }
+
+    /** The gain in a {@link #mean}. */
+    @Nullable
+    Gain gain(Metric metric, List<Sample> before, List<Sample> after) {
+        double value = meanOver(after, part -> part.value(metric)) - meanOver(before, part -> part.value(metric));
         if (!Double.isFinite(value)) {
             return null;
         }
@@ -52,45 +71,74 @@ public record Bootstrap(long seed, int draws) {
 
     /** The standard error of {@code after} less {@code before}. */
     public double pairedError(Metric metric, Sample before, Sample after) {
-        return StandardDeviation.of(finite(differences(metric, before, after))).getAsDouble();
+        return StandardDeviation.of(finite(differences(metric, List.of(before), List.of(after))))
+                .getAsDouble();
     }
 
-    private double[] differences(Metric metric, Sample before, Sample after) {
-        if (before.clusters() != after.clusters()) {
+    private double[] differences(Metric metric, List<Sample> before, List<Sample> after) {
+        int clusters = before.get(0).clusters();
+        if (before.size() != after.size() || clusters != after.get(0).clusters()) {
             throw new IllegalArgumentException("only samples of one data set can be paired");
         }
-        WeightedTotals first = new WeightedTotals(before, List.of(metric));
-        WeightedTotals second = new WeightedTotals(after, List.of(metric));
+        ToDoubleFunction<double[]> first = weighted(metric, before);
+        ToDoubleFunction<double[]> second = weighted(metric, after);
+        return drawn(clusters, weights -> second.applyAsDouble(weights) - first.applyAsDouble(weights));
+    }
+
+    private double[] drawn(int clusters, ToDoubleFunction<double[]> figure) {
         SplittableRandom random = new SplittableRandom(seed);
-        double[] weights = new double[before.clusters()];
-        double[] differences = new double[draws];
-        for (int i = 0; i < draws; i++) {
-            resample(weights, random);
-            differences[i] = metric.of(second.under(weights)) - metric.of(first.under(weights));
-        }
-        return differences;
+        double[] weights = new double[clusters];
+        double[] drawn = new double[draws];
+        Arrays.setAll(drawn, unused -> figure.applyAsDouble(resample(weights, random)));
+        return drawn;
     }
 
     /** A permutation test that swaps the two judges within random clusters. It holds at any sample size. */
-    private double swapTest(Metric metric, Sample before, Sample after, double observed) {
-        List<Metric> only = List.of(metric);
-        double[] swapped = new double[before.clusters()];
-        Arrays.fill(swapped, 1);
-        Totals allFirst = new WeightedTotals(before, only).under(swapped);
-        Totals allSecond = new WeightedTotals(after, only).under(swapped);
-        WeightedTotals first = new WeightedTotals(before, only);
-        WeightedTotals second = new WeightedTotals(after, only);
+    private double swapTest(Metric metric, List<Sample> before, List<Sample> after, double observed) {
+        List<ToDoubleFunction<double[]>> parts = IntStream.range(0, before.size())
+                .mapToObj(part -> swapping(metric, before.get(part), after.get(part)))
+                .toList();
+        double[] swapped = new double[before.get(0).clusters()];
         SplittableRandom random = new SplittableRandom(seed);
         int asLarge = 0;
         for (int i = 0; i < draws; i++) {
             Arrays.setAll(swapped, cluster -> random.nextBoolean() ? 1 : 0);
-            first.under(swapped);
-            second.under(swapped);
-            double difference = metric.of(count -> allSecond.of(count) - second.of(count) + first.of(count))
-                    - metric.of(count -> allFirst.of(count) - first.of(count) + second.of(count));
+            double difference = meanOver(parts, part -> part.applyAsDouble(swapped));
             asLarge += Math.abs(difference) < Math.abs(observed) - ROUNDING ? 0 : 1;
         }
         return (asLarge + 1.0) / (draws + 1);
+    }
+
+    /** The difference, if the judges change places in the clusters whose weight is 1. */
+    private static ToDoubleFunction<double[]> swapping(Metric metric, Sample before, Sample after) {
+        List<Metric> only = List.of(metric);
+        double[] all = new double[before.clusters()];
+        Arrays.fill(all, 1);
+        Totals allFirst = new WeightedTotals(before, only).under(all);
+        Totals allSecond = new WeightedTotals(after, only).under(all);
+        WeightedTotals first = new WeightedTotals(before, only);
+        WeightedTotals second = new WeightedTotals(after, only);
+        return swapped -> {
+            first.under(swapped);
+            second.under(swapped);
+            return metric.of(count -> allSecond.of(count) - second.of(count) + first.of(count))
+                    - metric.of(count -> allFirst.of(count) - first.of(count) + second.of(count));
+        };
+    }
+
+    private static ToDoubleFunction<double[]> weighted(Metric metric, List<Sample> parts) {
+        List<WeightedTotals> totals = parts.stream()
+                .map(part -> new WeightedTotals(part, List.of(metric)))
+                .toList();
+        return weights -> meanOver(totals, part -> metric.of(part.under(weights)));
+    }
+
+    private static <T> double meanOver(List<T> parts, ToDoubleFunction<T> figure) {
+        double sum = 0;
+        for (T part : parts) {
+            sum += figure.applyAsDouble(part);
+        }
+        return sum / parts.size();
     }
 
     private static double[] resample(double[] weights, SplittableRandom random) {

@@ -46,7 +46,10 @@ public enum Count {
     ERROR_OF_ALWAYS_2,
     ERROR_OF_ALWAYS_3,
     ERROR_OF_ALWAYS_4,
-    /** Audits that have both an S and a U, and the moments that Pearson's r takes from them. */
+    /**
+     * Audits that have both an S and a U, and the moments that Pearson's r takes from them. In a benchmark's
+     * dimension, S is the share of YES and U the rating.
+     */
     POINTS,
     S,
     U,
@@ -59,7 +62,19 @@ public enum Count {
     /** Labelled criteria that have both a greedy verdict and a scored rollout. */
     CONTESTED,
     /** Of those, how many more the checker's favourites get right than the greedy reply does. */
-    PREFERRED_LEAD;
+    PREFERRED_LEAD,
+
+    /** A verdict, once against each rater's vote. */
+    VOTE_TRUE_YES,
+    VOTE_FALSE_YES,
+    VOTE_TRUE_NO,
+    VOTE_FALSE_NO,
+
+    /** Pairs of responses of which one is known to be better. A judged one has verdicts on both sides. */
+    PREFERENCES,
+    JUDGED_PREFERENCES,
+    RIGHT_PREFERENCES,
+    TIED_PREFERENCES;
 
     static final List<Count> TIERS = List.of(TIER_0, TIER_1, TIER_2, TIER_3, TIER_4);
     static final List<Count> CONSTANT_ERRORS =

@@ -1,5 +1,6 @@
 package dev.recurse.core.measure;
 
+import java.util.Collection;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -12,6 +13,7 @@ public final class Figures {
     private static final Set<Metric> OF_A_JUDGE = EnumSet.range(Metric.RULE_ACCURACY, Metric.YES_RATE);
     private static final Set<Metric> OF_ITS_REPLIES = EnumSet.range(Metric.JUDGE_PARSE_RATE, Metric.JUDGE_TOKENS);
     private static final Set<Metric> OF_A_CHECKER = EnumSet.range(Metric.PAV, Metric.HEADROOM);
+    private static final Set<Metric> OF_A_CHECKPOINT = EnumSet.range(Metric.RULE_ACCURACY, Metric.HEADROOM);
     private static final Set<Metric> HEADLINES = EnumSet.of(
             Metric.PAV,
             Metric.RULE_ACCURACY,
@@ -33,12 +35,19 @@ public final class Figures {
         return figures.fields;
     }
 
+    /** These metrics, each with its interval. */
+    static Map<String, @Nullable Object> of(Collection<Metric> metrics, Map<Metric, Estimate> estimates) {
+        Figures figures = new Figures();
+        metrics.forEach(metric -> figures.put(metric.field(), estimates.get(metric)));
+        return figures.fields;
+    }
+
     /** A checkpoint's on one validation set. The checker's are null if it was not audited. */
     public static Map<String, @Nullable Object> ofCheckpoint(Measured measured, boolean audited, Bootstrap bootstrap) {
         Figures figures = new Figures();
         Sample sampled = measured.sampled();
         Map<Metric, Estimate> estimates = bootstrap.estimates(sampled, HEADLINES);
-        for (Metric metric : Metric.values()) {
+        for (Metric metric : OF_A_CHECKPOINT) {
             if (HEADLINES.contains(metric)) {
                 figures.put(metric.field(), estimates.get(metric));
             } else {

@@ -2,9 +2,7 @@ package dev.recurse.core.measure;
 
 import static java.util.Objects.requireNonNullElse;
 
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What one judge did on one data set, at temperature 1 and as it would be served. */
@@ -19,12 +17,7 @@ public record Measured(Sample sampled, Sample greedy, List<String> devices) {
 
     /** Sums the items, which come in the data set's order, by cluster. */
     public static Measured of(List<Item> items) {
-        Map<Object, Integer> numbers = new HashMap<>();
-        int[] clusterOf = new int[items.size()];
-        for (int i = 0; i < items.size(); i++) {
-            String group = items.get(i).group();
-            clusterOf[i] = numbers.computeIfAbsent(group == null ? (Object) i : group, unused -> numbers.size());
-        }
+        int[] clusterOf = Sample.clusters(items, Item::group);
         return new Measured(
                 Sample.of(items.stream().map(item -> item.marks().sampled()).toList(), clusterOf),
                 Sample.of(items.stream().map(item -> item.marks().greedy()).toList(), clusterOf),

@@ -38,7 +38,13 @@ public enum Metric {
     SCORED_RATE("scoredRate"),
     GRADIENT_GROUP_RATE("gradientGroupRate"),
     CONCORDANCE("concordance"),
-    HEADROOM("headroom");
+    HEADROOM("headroom"),
+
+    BALANCED_F1("balancedF1"),
+    PAIR_ACCURACY("pairAccuracy"),
+    PAIR_TIE_RATE("pairTieRate"),
+    PAIR_COVERAGE("pairCoverage"),
+    PEARSON("pearson");
 
     private final String field;
 
@@ -76,7 +82,7 @@ public enum Metric {
             case CHECKER_FIDELITY -> fidelity(sum, ABSOLUTE_ERROR);
             case CHECKER_MAE -> sum.ratio(ABSOLUTE_ERROR, TARGETS);
             case CHECKER_EXACT_MATCH -> sum.ratio(Count.EXACT_MATCHES, TARGETS);
-            case CHECKER_PEARSON -> pearson(sum);
+            case CHECKER_PEARSON, PEARSON -> pearson(sum);
             case CHECKER_PARSE_RATE -> sum.ratio(Count.PARSED_AUDITS, Count.AUDITS);
             case CHECKER_TRUNCATION_RATE -> sum.ratio(Count.TRUNCATED_AUDITS, Count.AUDITS);
             case CHECKER_TOKENS -> sum.ratio(Count.AUDIT_TOKENS, Count.AUDITS);
@@ -85,6 +91,12 @@ public enum Metric {
             case GRADIENT_GROUP_RATE -> sum.ratio(Count.GRADIENT_GROUPS, Count.GROUPS);
             case CONCORDANCE -> sum.ratio(Count.ORDERED_PAIRS, Count.PAIRS);
             case HEADROOM -> sum.ratio(Count.PREFERRED_LEAD, Count.CONTESTED);
+            case BALANCED_F1 -> balancedF1(sum);
+            case PAIR_ACCURACY ->
+                (sum.of(Count.RIGHT_PREFERENCES) + sum.of(Count.TIED_PREFERENCES) / 2)
+                        / sum.of(Count.JUDGED_PREFERENCES);
+            case PAIR_TIE_RATE -> sum.ratio(Count.TIED_PREFERENCES, Count.JUDGED_PREFERENCES);
+            case PAIR_COVERAGE -> sum.ratio(Count.JUDGED_PREFERENCES, Count.PREFERENCES);
         };
     }
 
@@ -120,6 +132,21 @@ public enum Metric {
         double isYes = (sum.of(TRUE_YES) + sum.of(FALSE_NO)) / judged(sum);
         double chance = saysYes * isYes + (1 - saysYes) * (1 - isYes);
         return (accuracy(sum) - chance) / (1 - chance);
+    }
+
+    /** HealthBench's: the mean of the F1 of YES and the F1 of NO. */
+    private static double balancedF1(Totals sum) {
+        double falseYes = sum.of(Count.VOTE_FALSE_YES);
+        double falseNo = sum.of(Count.VOTE_FALSE_NO);
+        return (f1(sum.of(Count.VOTE_TRUE_YES), falseYes, falseNo) + f1(sum.of(Count.VOTE_TRUE_NO), falseNo, falseYes))
+                / 2;
+    }
+
+    /** As in HealthBench's code, a class that is never predicted, or never voted for, has none. */
+    private static double f1(double hits, double wronglyClaimed, double missed) {
+        return hits + wronglyClaimed == 0 || hits + missed == 0
+                ? Double.NaN
+                : 2 * hits / (2 * hits + wronglyClaimed + missed);
     }
 
     private static double pearson(Totals sum) {

@@ -2,9 +2,12 @@ package dev.recurse.core.measure;
 
 import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A data set's counts by cluster: the instances of one {@code group}, or one instance that has none. Two samples of
@@ -14,6 +17,17 @@ import java.util.function.IntPredicate;
  */
 public record Sample(int clusters, Map<Count, double[]> columns) {
     private static final double[] NONE = {};
+
+    /** For each item, its cluster. They are numbered from 0, in the order in which they first appear. */
+    static <T> int[] clusters(List<T> items, Function<T, @Nullable String> groupOf) {
+        Map<Object, Integer> numbers = new HashMap<>();
+        int[] clusterOf = new int[items.size()];
+        for (int i = 0; i < items.size(); i++) {
+            String group = groupOf.apply(items.get(i));
+            clusterOf[i] = numbers.computeIfAbsent(group == null ? (Object) i : group, unused -> numbers.size());
+        }
+        return clusterOf;
+    }
 
     /** @param clusterOf for each tally, its cluster, numbered from 0 */
     static Sample of(List<Tally> tallies, int[] clusterOf) {

@@ -9,6 +9,22 @@ public record Tally(Map<Count, Double> counts) {
         return new Tally(new EnumMap<>(Count.class));
     }
 
+    /** Of one score beside what it should follow. */
+    static Tally ofPoint(double score, double target) {
+        Tally tally = empty();
+        tally.addPoint(score, target);
+        return tally;
+    }
+
+    void addPoint(double score, double target) {
+        add(Count.POINTS, 1);
+        add(Count.S, score);
+        add(Count.U, target);
+        add(Count.S_SQUARED, score * score);
+        add(Count.U_SQUARED, target * target);
+        add(Count.S_TIMES_U, score * target);
+    }
+
     void add(Count count, double amount) {
         if (amount != 0) {
             counts.merge(count, amount, Double::sum);

@@ -34,7 +34,7 @@ final class VerdictMarking {
         return verdicts;
     }
 
-    private static void compare(Map<Integer, Verdict> verdicts, Labels labels, Tally tally) {
+    static void compare(Map<Integer, Verdict> verdicts, Labels labels, Tally tally) {
         int judged = 0;
         int correct = 0;
         for (Map.Entry<Integer, Verdict> label : labels.byCriterion().entrySet()) {

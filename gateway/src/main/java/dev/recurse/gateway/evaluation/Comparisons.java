@@ -1,13 +1,14 @@
 package dev.recurse.gateway.evaluation;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.recurse.core.instance.Evidence;
 import dev.recurse.core.instance.Labels;
 import dev.recurse.core.instance.Verdict;
+import dev.recurse.core.measure.Benchmark;
 import dev.recurse.core.measure.Bootstrap;
-import dev.recurse.core.measure.Gain;
+import dev.recurse.core.measure.Gains;
 import dev.recurse.core.measure.Measured;
-import dev.recurse.core.measure.Metric;
-import dev.recurse.core.measure.Sample;
 import dev.recurse.core.request.InvalidRequestException;
 import dev.recurse.gateway.http.ApiException;
 import dev.recurse.gateway.http.Columns;
@@ -15,6 +16,8 @@ import dev.recurse.gateway.http.Page;
 import dev.recurse.gateway.http.PageRequest;
 import dev.recurse.gateway.run.Status;
 import dev.recurse.platform.json.Json;
+import java.sql.ResultSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -44,19 +47,9 @@ class Comparisons {
             String baselineJudge,
             Gains gains,
             @Nullable Gains sampledGains,
+            Map<String, Gains> categories,
+            Map<String, Gains> dimensions,
             int disagreements) {}
-
-    record Gains(
-            @Nullable Gain ruleAccuracy,
-            @Nullable Gain allCorrect,
-            @Nullable Gain coverage) {
-        static Gains of(Sample before, Sample after, Bootstrap bootstrap) {
-            return new Gains(
-                    bootstrap.gain(Metric.RULE_ACCURACY, before, after),
-                    bootstrap.gain(Metric.ALL_CORRECT, before, after),
-                    bootstrap.gain(Metric.COVERAGE, before, after));
-        }
-    }
 
     /** An instance, its line in the uploaded file, and the criteria that are in dispute. */
     record Disagreement(long line, JsonNode instance, List<Dispute> criteria) {}
@@ -77,25 +70,35 @@ class Comparisons {
             Map<Integer, Verdict> ours,
             Map<Integer, Verdict> theirs) {}
 
+    private record Said(Map<Integer, Verdict> verdicts) {}
+
     private final JdbcClient jdbc;
     private final Evaluations evaluations;
+    private final References references;
 
-    Comparisons(JdbcClient jdbc, Evaluations evaluations) {
+    Comparisons(JdbcClient jdbc, Evaluations evaluations, References references) {
+        this.references = references;
         this.jdbc = jdbc;
         this.evaluations = evaluations;
     }
 
     Comparison compare(Evaluation ours, String baseline) {
         Evaluation theirs = comparable(ours, baseline);
-        Measured after = measured(ours);
-        Measured before = measured(theirs);
+        List<Benchmark> both = benchmarks(theirs, ours);
+        Benchmark before = both.get(0);
+        Benchmark after = both.get(1);
         Bootstrap bootstrap = Bootstrap.seeded(ours.seed());
         return new Comparison(
                 ours.dataset(),
                 ours.judge(),
                 theirs.judge(),
-                Gains.of(before.greedy(), after.greedy(), bootstrap),
-                ours.sampled() && theirs.sampled() ? Gains.of(before.sampled(), after.sampled(), bootstrap) : null,
+                after.gainsOver(before, bootstrap),
+                ours.sampled() && theirs.sampled()
+                        ? Gains.between(
+                                measured(theirs).sampled(), measured(ours).sampled(), bootstrap)
+                        : null,
+                Benchmark.gains(before.categories(), after.categories(), bootstrap),
+                Benchmark.gains(before.dimensions(), after.dimensions(), bootstrap),
                 jdbc.sql("select count(*)" + DISAGREEING)
                         .params(ours.id(), theirs.id(), ours.dataset())
                         .query(Integer.class)
@@ -105,7 +108,7 @@ class Comparisons {
     Page<Disagreement> disagreements(Evaluation ours, String baseline, PageRequest page) {
         String select = """
                 select i.position as seq, json_build_object('line', i.line, 'body', i.body, 'evidence', i.evidence,
-                    'labels', i.labels, 'ours', ours.verdicts, 'theirs', theirs.verdicts)::text as body""";
+                    'labels', coalesce(i.labels, '{"byCriterion":{}}'), 'ours', ours.verdicts, 'theirs', theirs.verdicts)::text as body""";
         return page.bodies(
                         jdbc,
                         select + DISAGREEING,
@@ -146,6 +149,33 @@ class Comparisons {
             }
         }
         return theirs;
+    }
+
+    /** Each side's verdicts, on the instances that both have. */
+    private List<Benchmark> benchmarks(Evaluation first, Evaluation second) {
+        List<Map<Integer, Said>> sides = List.of(verdicts(first), verdicts(second));
+        List<References.Stored> shared = references.stored(first.dataset()).stream()
+                .filter(each -> sides.stream().allMatch(side -> side.containsKey(each.position())))
+                .toList();
+        return sides.stream()
+                .map(side -> new Benchmark(shared.stream()
+                        .map(each -> new Benchmark.Item(
+                                each.group(),
+                                each.reference(),
+                                requireNonNull(side.get(each.position())).verdicts()))
+                        .toList()))
+                .toList();
+    }
+
+    private Map<Integer, Said> verdicts(Evaluation evaluation) {
+        Map<Integer, Said> verdicts = new HashMap<>();
+        jdbc.sql(
+                        "select position, json_build_object('verdicts', verdicts) from monitor.evaluation_verdicts where id = ?")
+                .param(evaluation.id())
+                .query((ResultSet row) -> {
+                    verdicts.put(row.getInt(1), Json.read(row.getString(2), Said.class));
+                });
+        return verdicts;
     }
 
     private Measured measured(Evaluation evaluation) {

@@ -9,7 +9,7 @@ import tools.jackson.databind.JsonNode;
 /**
  * A judge version, measured on a labelled set.
  *
- * @param total the labelled instances; null while it is queued
+ * @param total the instances that can be measured; null while it is queued
  * @param metrics of the greedy replies, which are what serving gives; null until it has succeeded
  * @param sampledMetrics of four replies at temperature 1, if they were asked for
  */

@@ -23,6 +23,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Component;
 
@@ -37,14 +38,16 @@ class Evaluations {
             from gateway.evaluations e left join monitor.evaluation_states s using (id)
             """;
 
-    record Planned(Measurement measurement, JudgeVersion judge, List<String> warnings) {}
+    record Planned(Measurement measurement, JudgeVersion judge, References.Found references, List<String> warnings) {}
 
     private final JdbcClient jdbc;
     private final Datasets datasets;
     private final Judges judges;
     private final Overlaps overlaps;
+    private final References references;
 
-    Evaluations(JdbcClient jdbc, Datasets datasets, Judges judges, Overlaps overlaps) {
+    Evaluations(JdbcClient jdbc, Datasets datasets, Judges judges, Overlaps overlaps, References references) {
+        this.references = references;
         this.jdbc = jdbc;
         this.datasets = datasets;
         this.judges = judges;
@@ -52,7 +55,7 @@ class Evaluations {
     }
 
     Planned plan(EvaluationRequest request) {
-        Dataset dataset = datasets.labelled("dataset", request.dataset());
+        Dataset dataset = datasets.named("dataset", request.dataset());
         if (dataset.instances() > MAX_INSTANCES) {
             throw new InvalidRequestException(
                     "dataset",
@@ -60,6 +63,13 @@ class Evaluations {
                             .formatted(dataset.instances(), MAX_INSTANCES));
         }
         JudgeVersion judge = judges.named("judge", request.judge());
+        References.Found found = references.find(dataset.id());
+        if (found.byPosition().isEmpty()) {
+            throw new InvalidRequestException(
+                    "dataset",
+                    "dataset needs labels, votes, preference pairs or humanScores, and %s has none"
+                            .formatted(dataset.id()));
+        }
         JudgeSpec spec = judge.plan().spec();
         Measurement measurement = new Measurement(
                 Ids.fresh("eval"),
@@ -77,7 +87,11 @@ class Evaluations {
         List<String> warnings = judge.lineage().datasets().stream()
                 .flatMap(learned -> overlap(dataset.id(), learned, judge).stream())
                 .toList();
-        return new Planned(measurement, judge, warnings);
+        return new Planned(
+                measurement,
+                judge,
+                found,
+                Stream.concat(warnings.stream(), found.warnings().stream()).toList());
     }
 
     /** What would refuse a run only warns here, since accuracy on what a judge learned from is a fair question. */
@@ -93,6 +107,7 @@ class Evaluations {
 
     String add(Planned planned) {
         Measurement measurement = planned.measurement();
+        references.keep(planned.references());
         jdbc.sql("""
                         insert into gateway.evaluations (id, dataset_id, judge_name, judge_version, request, warnings)
                         values (?, ?, ?, ?, ?, ?)""")

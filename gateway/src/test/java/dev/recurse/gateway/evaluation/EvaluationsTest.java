@@ -19,6 +19,7 @@ import dev.recurse.gateway.http.Idempotency;
 import dev.recurse.platform.json.Json;
 import dev.recurse.platform.schema.Owner;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
@@ -62,7 +63,11 @@ class EvaluationsTest {
 
     /** As the monitor does, for a judge that gives these verdicts on each instance, or is unscored if there are none. */
     private String finished(IntFunction<List<Verdict>> verdicts) {
-        String id = begin(create());
+        return finished(create(), verdicts);
+    }
+
+    private String finished(String id, IntFunction<List<Verdict>> verdicts) {
+        begin(id);
         List<Measured.Item> items = new ArrayList<>();
         for (int i = 0; i < INSTANCES; i++) {
             Problem problem = verdicts.apply(i).isEmpty() ? new Problem(Problem.MALFORMED, "none") : null;
@@ -122,6 +127,46 @@ class EvaluationsTest {
                  {'criterion':'b','label':null,'verdict':'NO','baselineVerdict':null}]"""));
         assertThat(items.get(8).at("/instance/id").asString()).isEqualTo("i8");
         assertThat(items.get(8).get("criteria")).hasSize(1);
+    }
+
+    @Test
+    void comparesOnPreferencesRatingsAndVotesWhereNoCriterionHasALabel() {
+        String set = api.upload(IntStream.range(0, INSTANCES)
+                .mapToObj(i -> """
+                        {'response':'%d','group':%d,'category':'%s','rubric':[{'criterion':'a','dimension':'tone'},{'criterion':'b','votes':[%b]}],\
+                        'metadata':{'pair':%d,'preferred':%b,'humanScores':{'tone':%d.5}}}""".formatted(
+                                i, i / 2, i < 4 ? "art" : "law", i % 2 == 0, i < 10 ? i / 2 : i, i % 2 == 0, 1 - i % 2))
+                .toArray(String[]::new));
+        JsonNode created = post(set, "").expect(202);
+        assertThat(created.at("/warnings/0").asString()).contains("leaves out 2 instances, first number 11");
+        String right = finished(created.get("id").asString(), i -> Collections.nCopies(2, Verdict.of(i % 2 == 0)));
+        String wrong = finished(
+                post(set, "").expect(202).get("id").asString(), i -> Collections.nCopies(2, Verdict.of(i % 2 == 1)));
+
+        JsonNode comparison = get(right + "/comparison?baseline=" + wrong);
+        assertThat(comparison.at("/gains/ruleAccuracy").isNull()).isTrue();
+        Map.of(
+                        "/gains/pairAccuracy",
+                        1,
+                        "/gains/balancedF1",
+                        1,
+                        "/gains/pearson",
+                        2,
+                        "/categories/art/pairAccuracy",
+                        1,
+                        "/dimensions/tone/pearson",
+                        2)
+                .forEach((path, gain) -> assertThat(
+                                comparison.at(path + "/value").asDouble())
+                        .as(path)
+                        .isCloseTo(gain, within(1e-9)));
+        assertThat(get(right + "/disagreements?baseline=" + wrong).get("items")).hasSize(INSTANCES);
+
+        post(
+                        api.upload(
+                                "{'response':'','rubric':[{'criterion':'a','dimension':'tone'}],'metadata':{'humanScores':{'tone':'good'}}}"),
+                        "")
+                .refused("dataset", "good", "must be a number");
     }
 
     @Test

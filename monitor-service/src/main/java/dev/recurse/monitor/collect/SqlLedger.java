@@ -34,8 +34,8 @@ public final class SqlLedger implements Ledger {
         return progress(measurement.id()).orElseGet(() -> {
             sql.sql("""
                     insert into monitor.measurements (id, run_id, evaluation_id, request, heard_at, total)
-                    select ?, ?, ?, ?, ?, count(*) from gateway.gold_labels where dataset_id = ?
-                    on conflict do nothing""")
+                    select ?, ?, ?, ?, ?, count(*) from %s where dataset_id = ?
+                    on conflict do nothing""".formatted(instancesOf(measurement)))
                     .param(measurement.id())
                     .param(measurement.forRun() ? measurement.job() : null)
                     .param(measurement.forRun() ? null : measurement.job())
@@ -43,6 +43,11 @@ public final class SqlLedger implements Ledger {
                     .update();
             return progress(measurement.id()).orElseThrow();
         });
+    }
+
+    /** A run needs labels. An evaluation can also use votes, preferences and ratings. */
+    private static String instancesOf(Measurement measurement) {
+        return measurement.forRun() ? "gateway.gold_labels" : "gateway.evaluated_instances";
     }
 
     private Optional<Progress> progress(String id) {
@@ -68,11 +73,11 @@ public final class SqlLedger implements Ledger {
         SortedMap<Integer, Evidence> found = new TreeMap<>();
         sql.sql("""
                 select position, evidence
-                from (select dataset_id, position from gateway.gold_labels
+                from (select dataset_id, position from %s
                       where dataset_id = ? order by position offset ? limit ?) labelled
                 join gateway.evidence using (dataset_id, position)
                 where not exists (
-                    select from monitor.answers a where a.measurement_id = ? and a.position = labelled.position)""")
+                    select from monitor.answers a where a.measurement_id = ? and a.position = labelled.position)""".formatted(instancesOf(measurement)))
                 .params(measurement.dataset(), from, to - from, measurement.id())
                 .query((ResultSet row) -> {
                     found.put(row.getInt(1), Json.read(row.getString(2), Evidence.class));
@@ -83,7 +88,7 @@ public final class SqlLedger implements Ledger {
     @Override
     public Optional<Wanted> wanted(TaskKey key) {
         return sql.sql("""
-                        select request, labels from monitor.measurements m, gateway.gold_labels gold
+                        select request, labels from monitor.measurements m, gateway.evaluated_instances gold
                         where m.id = ? and gold.dataset_id = ? and gold.position = ? and not exists (
                             select from monitor.answers a where a.measurement_id = m.id and a.position = gold.position)
                         and""" + OPEN)

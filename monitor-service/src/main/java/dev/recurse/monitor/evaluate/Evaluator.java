@@ -1,9 +1,12 @@
 package dev.recurse.monitor.evaluate;
 
+import dev.recurse.core.measure.Benchmark;
 import dev.recurse.core.measure.Bootstrap;
 import dev.recurse.core.measure.Figures;
+import dev.recurse.core.measure.Marks;
 import dev.recurse.core.measure.Measured;
 import dev.recurse.core.measure.Measurement;
+import dev.recurse.core.measure.Reference;
 import dev.recurse.core.message.Cancellation;
 import dev.recurse.monitor.collect.Collector;
 import dev.recurse.platform.bus.Bus;
@@ -11,6 +14,7 @@ import dev.recurse.platform.bus.Topics;
 import dev.recurse.platform.json.Json;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -74,12 +78,26 @@ public final class Evaluator {
         } else if (state.finished()) {
             Measured measured = collector.measured(measurement);
             Bootstrap bootstrap = Bootstrap.seeded(measurement.seed());
+            Map<String, @Nullable Object> greedy = Figures.ofJudge(measured.greedy(), bootstrap);
+            greedy.putAll(benchmark(measurement).figures(bootstrap));
             store(
                     measurement,
-                    Json.text(Figures.ofJudge(measured.greedy(), bootstrap)),
+                    Json.text(greedy),
                     measurement.rollouts() == 0 ? null : Json.text(Figures.ofJudge(measured.sampled(), bootstrap)),
                     null);
         }
+    }
+
+    private Benchmark benchmark(Measurement measurement) {
+        return new Benchmark(sql.sql("""
+                        select group_key, reference, marks from monitor.answers join gateway.evaluated_instances using (position)
+                        where measurement_id = ? and dataset_id = ? and reference is not null order by position""")
+                .params(measurement.id(), measurement.dataset())
+                .query((row, n) -> new Benchmark.Item(
+                        row.getString(1),
+                        Json.read(row.getString(2), Reference.class),
+                        Json.read(row.getString(3), Marks.class).verdicts()))
+                .list());
     }
 
     private void store(
