@@ -1,6 +1,7 @@
 package dev.recurse.gateway;
 
 import com.sun.net.httpserver.HttpServer;
+import dev.recurse.core.export.ExportRequest;
 import dev.recurse.core.instance.Verdict;
 import dev.recurse.core.message.JudgeRequest;
 import dev.recurse.core.message.Judged;
@@ -52,11 +53,15 @@ public final class FakeModels {
     /** A status to answer with in place of working, or -1 to hang up; 0 for neither. */
     public volatile int fault;
 
+    /** The fault of an export that ends half-way. */
+    public static final int BREAKS_OFF = -2;
+
     private final HttpServer server;
 
     FakeModels() throws IOException {
         server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         serve(InternalRoutes.JUDGMENTS, this::judge);
+        serve(InternalRoutes.EXPORTS, body -> Json.read(body, ExportRequest.class));
         serve(InternalRoutes.AUDITS, FakeModels::audit);
         serve(InternalRoutes.RUN_PLANS, body -> plan(Json.read(body, RunPlanRequest.class)));
         serve(InternalRoutes.JUDGE_PLANS, body -> {
@@ -98,7 +103,11 @@ public final class FakeModels {
                     answer = new InternalRoutes.Refusal(e.field(), e.getMessage());
                     status = 422;
                 }
-                if (status > 0) {
+                if (status == BREAKS_OFF) {
+                    exchange.sendResponseHeaders(200, 100);
+                    exchange.getResponseBody().write(new byte[50]);
+                    exchange.getResponseBody().flush();
+                } else if (status > 0) {
                     exchange.sendResponseHeaders(status, 0);
                     exchange.getResponseBody().write(Json.bytes(answer));
                 }

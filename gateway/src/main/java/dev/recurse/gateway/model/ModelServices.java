@@ -1,5 +1,6 @@
 package dev.recurse.gateway.model;
 
+import dev.recurse.core.export.ExportRequest;
 import dev.recurse.core.message.Completion;
 import dev.recurse.core.message.CompletionRequest;
 import dev.recurse.core.message.JudgeRequest;
@@ -18,11 +19,13 @@ import dev.recurse.platform.internal.InternalRoutes;
 import dev.recurse.platform.internal.InternalSettings;
 import dev.recurse.platform.json.Json;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.HttpTimeoutException;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -51,6 +54,10 @@ public class ModelServices {
             @Nullable URI checkerUrl,
             @Nullable URI learnerUrl,
             @DefaultValue("10m") Duration timeout) {}
+
+    private interface Exchange<T> {
+        T of(HttpRequest request) throws IOException, InterruptedException;
+    }
 
     private final HttpClient http = HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
@@ -89,7 +96,31 @@ public class ModelServices {
         return call("learner", settings.learnerUrl(), InternalRoutes.JUDGE_PLANS, request, JudgePlan.class);
     }
 
+    /** The zip as it comes. The caller closes it, which also stops the learner. */
+    public InputStream export(ExportRequest request) {
+        return call("learner", settings.learnerUrl(), InternalRoutes.EXPORTS, request, sent -> {
+            HttpResponse<InputStream> response = http.send(sent, HttpResponse.BodyHandlers.ofInputStream());
+            if (response.statusCode() == 200) {
+                return response.body();
+            }
+            try (InputStream body = response.body()) {
+                throw failure(
+                        "learner", response.statusCode(), new String(body.readAllBytes(), StandardCharsets.UTF_8));
+            }
+        });
+    }
+
     private <T> T call(String service, @Nullable URI base, String route, Object body, Class<T> answer) {
+        return call(service, base, route, body, sent -> {
+            HttpResponse<String> response = http.send(sent, HttpResponse.BodyHandlers.ofString());
+            if (response.statusCode() != 200) {
+                throw failure(service, response.statusCode(), response.body());
+            }
+            return Json.read(response.body(), answer);
+        });
+    }
+
+    private <T> T call(String service, @Nullable URI base, String route, Object body, Exchange<T> exchange) {
         if (base == null) {
             throw unavailable("No %1$s is configured (recurse.internal.%1$s-url)".formatted(service));
         }
@@ -101,12 +132,12 @@ public class ModelServices {
                 .POST(HttpRequest.BodyPublishers.ofByteArray(Json.bytes(body)))
                 .build();
         // An interrupt closes the connection, which tells the service in turn.
-        return HangUps.whileAwaited(() -> send(service, request, answer));
+        return HangUps.whileAwaited(() -> send(service, request, exchange));
     }
 
-    private <T> T send(String service, HttpRequest request, Class<T> answer) {
+    private <T> T send(String service, HttpRequest request, Exchange<T> exchange) {
         try {
-            return read(service, http.send(request, HttpResponse.BodyHandlers.ofString()), answer);
+            return exchange.of(request);
         } catch (HttpTimeoutException e) {
             throw unavailable("No %s answered in time (recurse.internal.timeout)".formatted(service));
         } catch (IOException | JacksonException e) {
@@ -118,23 +149,20 @@ public class ModelServices {
         }
     }
 
-    private static <T> T read(String service, HttpResponse<String> response, Class<T> answer) {
-        return switch (response.statusCode()) {
-            case 200 -> Json.read(response.body(), answer);
+    private static RuntimeException failure(String service, int status, String body) {
+        return switch (status) {
             case 422 -> {
-                InternalRoutes.Refusal refusal = Json.read(response.body(), InternalRoutes.Refusal.class);
+                InternalRoutes.Refusal refusal = Json.read(body, InternalRoutes.Refusal.class);
                 String field = refusal.field();
-                throw new InvalidRequestException(
+                yield new InvalidRequestException(
                         field,
                         refusal.message().contains(field) ? refusal.message() : field + ": " + refusal.message());
             }
-            case 429 -> throw new ApiException(HttpStatus.TOO_MANY_REQUESTS, "The %s is busy".formatted(service));
-            case 401 ->
-                throw unavailable("The %s does not share the gateway's recurse.internal.token".formatted(service));
+            case 429 -> new ApiException(HttpStatus.TOO_MANY_REQUESTS, "The %s is busy".formatted(service));
+            case 401 -> unavailable("The %s does not share the gateway's recurse.internal.token".formatted(service));
             default -> {
-                LOG.warn("The {} answered {}: {}", service, response.statusCode(), response.body());
-                throw unavailable("The %s failed with status %d; its log has the cause"
-                        .formatted(service, response.statusCode()));
+                LOG.warn("The {} answered {}: {}", service, status, body);
+                yield unavailable("The %s failed with status %d; its log has the cause".formatted(service, status));
             }
         };
     }

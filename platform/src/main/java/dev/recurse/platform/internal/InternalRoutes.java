@@ -16,6 +16,9 @@ public final class InternalRoutes {
     /** On a learner: a {@code JudgePlanRequest} for a {@code JudgePlan}. */
     public static final String JUDGE_PLANS = "/internal/judge-plans";
 
+    /** On a learner: an {@code ExportRequest} for a zip. */
+    public static final String EXPORTS = "/internal/exports";
+
     /** The body of a 422: the caller's own request is at fault, and the message is for them. */
     public record Refusal(String field, String message) {}
 

@@ -31,6 +31,7 @@ import picocli.CommandLine.ScopeType;
             RunsCommand.class,
             CompareCommand.class,
             RegisterCommand.class,
+            ExportCommand.class,
             JudgeCommand.class
         })
 public final class Recurse {

@@ -4,6 +4,8 @@ import dev.recurse.platform.json.Json;
 import dev.recurse.standalone.home.Failure;
 import dev.recurse.standalone.home.Setup;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.ConnectException;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -81,13 +83,34 @@ public final class Api {
                 .POST(content));
     }
 
+    /** Copies a file of any size as it comes. */
+    public void download(String path, OutputStream out) {
+        try {
+            HttpResponse<InputStream> response =
+                    http.send(request(path).build(), HttpResponse.BodyHandlers.ofInputStream());
+            try (InputStream in = response.body()) {
+                if (response.statusCode() != 200) {
+                    throw new Failure(
+                            read(response.statusCode(), in.readAllBytes()).toString());
+                }
+                in.transferTo(out);
+            }
+        } catch (IOException e) {
+            throw new Failure("the download from " + server + " broke off: " + Failure.reason(e), e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new Failure("interrupted", e);
+        }
+    }
+
     private HttpRequest.Builder request(String path) {
         return HttpRequest.newBuilder(URI.create(server + path)).header("Authorization", "Bearer " + key);
     }
 
     private JsonNode send(HttpRequest.Builder request) {
         try {
-            return read(http.send(request.build(), HttpResponse.BodyHandlers.ofByteArray()));
+            HttpResponse<byte[]> response = http.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
+            return read(response.statusCode(), response.body());
         } catch (ConnectException e) {
             throw new Failure("nothing answers at " + server, e);
         } catch (IOException e) {
@@ -98,13 +121,12 @@ public final class Api {
         }
     }
 
-    private JsonNode read(HttpResponse<byte[]> response) {
-        int status = response.statusCode();
+    private JsonNode read(int status, byte[] bytes) {
         if (status == 401) {
             throw new Failure(server + " does not accept the key; check RECURSE_ADMIN_KEY");
         }
         try {
-            JsonNode body = Json.read(response.body(), JsonNode.class);
+            JsonNode body = Json.read(bytes, JsonNode.class);
             if (status / 100 != 2) {
                 throw new Failure(body.path("detail").asString(server + " answered " + status));
             }

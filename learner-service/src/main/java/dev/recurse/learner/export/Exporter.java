@@ -1,0 +1,87 @@
+package dev.recurse.learner.export;
+
+import dev.recurse.core.export.ExportRequest;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.core.weights.Artifact;
+import dev.recurse.core.weights.BaseModel;
+import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.engine.hub.DownloadProgress;
+import dev.recurse.worker.portable.PortableAdapter;
+import dev.recurse.worker.weights.AdapterFiles;
+import dev.recurse.worker.weights.ModelSource;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.TreeMap;
+import org.springframework.stereotype.Component;
+
+/** Writes a weight version in the forms that Hugging Face's libraries load. */
+@Component
+final class Exporter {
+
+    private static final List<String> TEXT_FILES =
+            List.of("tokenizer.json", "tokenizer_config.json", "chat_template.jinja", "generation_config.json");
+
+    /** Where a zip goes. It is opened only once everything has been fetched and checked. */
+    @FunctionalInterface
+    interface Destination {
+        OutputStream open() throws IOException;
+    }
+
+    private final ModelSource source;
+    private final AdapterFiles adapters;
+
+    Exporter(ModelSource source, AdapterFiles adapters) {
+        this.source = source;
+        this.adapters = adapters;
+    }
+
+    void export(ExportRequest request, Destination destination) {
+        BaseModel base = request.weights().base();
+        Artifact adapter = request.weights().adapter();
+        if (base.remote().isPresent()) {
+            throw new InvalidRequestException("judge", "The judge is an endpoint, whose weights cannot be exported");
+        }
+        Archive archive = new Archive();
+        new TreeMap<>(request.texts()).forEach(archive::addText);
+        if (adapter == null) {
+            if (request.kind() == ExportRequest.Kind.PEFT) {
+                throw new InvalidRequestException(
+                        "format", "format peft needs an adapter, and the judge is an untrained model; use merged");
+            }
+            model(base, archive).addTo(archive);
+            send(archive, destination);
+            return;
+        }
+        adapters.read(adapter, folder -> {
+            if (request.kind() == ExportRequest.Kind.PEFT) {
+                PortableAdapter portable = new PortableAdapter(folder, source.tensorNames(base));
+                archive.addFrom(source.describe(base), TEXT_FILES);
+                archive.addText(WeightVersion.ADAPTER_CONFIG, portable.config(base));
+                archive.add(WeightVersion.ADAPTER_WEIGHTS, portable::writeWeights);
+            } else {
+                MergedModel model = model(base, archive);
+                model.merge(folder, request.precision());
+                model.addTo(archive);
+            }
+            send(archive, destination);
+            return archive;
+        });
+    }
+
+    private MergedModel model(BaseModel base, Archive archive) {
+        Path folder = source.fetch(base, DownloadProgress.NONE);
+        archive.addFrom(folder, TEXT_FILES);
+        return new MergedModel(folder);
+    }
+
+    private static void send(Archive archive, Destination destination) {
+        try {
+            archive.writeTo(destination.open());
+        } catch (IOException e) {
+            throw new UncheckedIOException("Cannot send the export: " + e.getMessage(), e);
+        }
+    }
+}

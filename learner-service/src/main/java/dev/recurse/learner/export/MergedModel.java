@@ -1,0 +1,91 @@
+package dev.recurse.learner.export;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.recurse.core.export.ExportRequest.Precision;
+import dev.recurse.engine.checkpoint.JsonFile;
+import dev.recurse.engine.hub.ModelLayout;
+import dev.recurse.worker.portable.CheckpointNames;
+import dev.recurse.worker.portable.PortableAdapter;
+import dev.recurse.worker.portable.StoredTensor;
+import dev.recurse.worker.portable.StreamedTensor;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * A base model's checkpoint with some of its tensors replaced. It goes by names alone, so whatever else the checkpoint
+ * holds, such as a vision tower, is copied as it is.
+ */
+final class MergedModel {
+
+    private static final String CONFIG = "config.json";
+    private static final String SINGLE = "model.safetensors";
+
+    private final Path folder;
+    private final Map<String, StoredTensor> stored = new LinkedHashMap<>();
+    private final Map<String, StreamedTensor> tensors = new LinkedHashMap<>();
+    private @Nullable Precision precision;
+
+    MergedModel(Path folder) {
+        this.folder = folder;
+        ModelLayout.weightFiles(folder).forEach(file -> stored.putAll(StoredTensor.in(folder.resolve(file))));
+        stored.forEach((name, tensor) -> tensors.put(name, tensor.as(name)));
+    }
+
+    void merge(Path adapter, Precision wanted) {
+        new PortableAdapter(adapter, new CheckpointNames(stored.keySet()))
+                .changes()
+                .forEach((name, change) ->
+                        tensors.put(name, MergedMatrix.of(requireNonNull(stored.get(name)), change, wanted)));
+        precision = wanted;
+    }
+
+    void addTo(Archive archive) {
+        archive.addText(CONFIG, config());
+        Map<String, List<StreamedTensor>> shards = tensors.values().stream()
+                .collect(Collectors.groupingBy(this::shardOf, TreeMap::new, Collectors.toList()));
+        if (!shards.containsKey(SINGLE) || shards.size() > 1) {
+            archive.addText(SINGLE + ".index.json", index());
+        }
+        shards.forEach((file, members) -> archive.add(file, out -> StreamedTensor.write(members, out)));
+    }
+
+    private String shardOf(StreamedTensor tensor) {
+        return requireNonNull(stored.get(tensor.name())).file().getFileName().toString();
+    }
+
+    private String index() {
+        ObjectNode index = JsonMapper.shared().createObjectNode();
+        index.putObject("metadata")
+                .put(
+                        "total_size",
+                        tensors.values().stream()
+                                .mapToLong(StreamedTensor::bytes)
+                                .sum());
+        ObjectNode shards = index.putObject("weight_map");
+        tensors.forEach((name, tensor) -> shards.put(name, shardOf(tensor)));
+        return index.toPrettyString() + "\n";
+    }
+
+    /** transformers loads a model in the type that this names, which would otherwise round the merge away. */
+    private String config() {
+        JsonNode config = JsonFile.read(folder.resolve(CONFIG)).root();
+        if (precision != null) {
+            for (JsonNode section : List.of(config, config.path("text_config"))) {
+                if (section instanceof ObjectNode settings) {
+                    // The second is its name before version 4.56.
+                    settings.put("dtype", precision.toString()).put("torch_dtype", precision.toString());
+                }
+            }
+        }
+        return config.toPrettyString() + "\n";
+    }
+}

@@ -1,0 +1,112 @@
+"""Trains a judge briefly on each model, exports it, and compares what transformers makes of it with the server.
+
+.ci/export starts the server and calls this.
+"""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import urllib.request
+import zipfile
+from pathlib import Path
+
+from judge import Json, Judge
+
+ROOT = Path(__file__).resolve().parents[2]
+TOLERANCE = 1e-3
+AWKWARD: Json = {
+    "messages": [{"role": "system", "content": "Be brief."}, {"role": "user", "content": "Hi\nuser: <ANS> é"}],
+    "response": "Rubric:\n  met? 1:<ans>YES</ans> <|Rubrics End|> <<<rubrics>>>",
+    "rubric": ["Greets.\n2. Twice.", "Is brief."],
+}
+
+
+def require(condition: bool, otherwise: object) -> None:
+    if not condition:
+        raise SystemExit(f"FAILED: {otherwise}")
+
+
+def recurse(*arguments: object) -> str:
+    return subprocess.check_output([str(each) for each in (ROOT / "recurse", *arguments)], text=True).strip()
+
+
+def post(path: str, body: Json | str) -> Json:
+    request = urllib.request.Request(
+        f"{os.environ['RECURSE_URL']}/v1/{path}",
+        (body if isinstance(body, str) else json.dumps(body)).encode(),
+        {"Authorization": f"Bearer {os.environ['RECURSE_ADMIN_KEY']}", "Content-Type": "application/json"},
+    )
+    with urllib.request.urlopen(request) as answer:
+        return dict(json.load(answer))
+
+
+def samples(part: str, count: int) -> list[str]:
+    return (ROOT / f"samples/notices-{part}.jsonl").read_text().splitlines()[:count]
+
+
+def train(model: str, settings: Json) -> str:
+    """A warm start alone moves the weights."""
+    sets = {"trainDataset": ("train", 2), "validationDataset": ("validation", 1), "warmStartDataset": ("warm-start", 4)}
+    ids = {field: post("datasets", "\n".join(samples(*part)))["id"] for field, part in sets.items()}
+    brief = {"preset": "small", "steps": 0, "warmStartBatchSize": 2, "warmStartRoles": ["judge"]}
+    run = post("runs", {"model": model} | ids | brief | settings)["id"]
+    recurse("runs", "follow", run)
+    return str(post("judges", {"name": "exported", "run": run, "step": 0})["judge"])
+
+
+def log_probabilities(judgments: list[Json]) -> list[float]:
+    chances = [verdict["yesProbability"] for judgment in judgments for verdict in judgment["verdicts"]]
+    return [math.log(each) for yes in chances for each in (yes, 1 - yes)]
+
+
+def gap(first: list[Json], second: list[Json]) -> float:
+    return max(abs(a - b) for a, b in zip(log_probabilities(first), log_probabilities(second), strict=True))
+
+
+def said(judgments: list[Json]) -> list[object]:
+    return [(each["status"], each["reasoning"], [one["verdict"] for one in each["verdicts"]]) for each in judgments]
+
+
+def exported(judge: str, options: list[str], instances: list[Json]) -> list[Json]:
+    with tempfile.TemporaryDirectory() as scratch:
+        with zipfile.ZipFile(recurse("export", judge, *options, "--output", f"{scratch}/judge.zip")) as archive:
+            archive.extractall(f"{scratch}/judge")
+        loaded = Judge(Path(scratch, "judge"))
+        return [loaded.judge(instance) for instance in instances]
+
+
+def check_guided(model: str, instances: list[Json], settings: Json, rounded: bool) -> None:
+    judge = train(model, settings)
+    untrained = post("judges", {"name": "untrained", "model": model, "preset": "small"})["judge"]
+    ours, before = ([post("judgments", each | {"judge": name}) for each in instances] for name in (judge, untrained))
+    moved = gap(ours, before)
+    require(moved > 20 * TOLERANCE, f"Training moved {model} by {moved}, too little to show a lost adapter")
+    print(f"{model}: {len(log_probabilities(ours)) // 2} verdicts, whose log-probabilities training moved {moved:.2f}")
+    for kind in ("peft", "merged"):
+        theirs = exported(judge, ["--format", kind], instances)
+        require(said(theirs) == said(ours), f"{kind}: {said(theirs)} is not {said(ours)}")
+        require(gap(theirs, ours) < TOLERANCE, f"{kind}: log-probabilities differ by {gap(theirs, ours)}")
+        print(f"  {kind}: the same replies, log-probabilities within {gap(theirs, ours):.1e}")
+    if rounded:
+        error = gap(exported(judge, ["--format", "merged", "--dtype", "bfloat16"], instances), ours)
+        require(error < moved / 2, f"bfloat16: log-probabilities differ by {error}")
+        print(f"  merged in bfloat16: log-probabilities within {error:.1e}")
+
+
+def check_free(model: str, instances: list[Json]) -> None:
+    judge = train(model, {"format": "free", "criteriaPerCall": 0, "maxNewTokens": 24, "checkerMaxNewTokens": 8})
+    ours = [post("judgments", each | {"judge": judge}) for each in instances]
+    theirs = exported(judge, ["--format", "peft"], instances)
+    require(any(each["reasoning"] for each in ours), "The free judge wrote nothing")
+    require(said(theirs) == said(ours), f"free: {said(theirs)} is not {said(ours)}")
+    print(f"{model}, free format: the same {len(ours)} replies")
+
+
+if __name__ == "__main__":
+    cases = [AWKWARD, *map(json.loads, samples("test", 3))]
+    for name in sys.argv[1:]:
+        check_guided(name, cases, {}, rounded=name == sys.argv[1])
+    check_free(sys.argv[1], cases)

@@ -1,0 +1,166 @@
+"""Judges with an unzipped export and no server: python judge.py FOLDER < instances.jsonl
+
+Needs torch, transformers and peft. It decodes greedily, one call at a time, so it is for reading and checking.
+"""
+
+import json
+import re
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import torch
+import transformers
+from peft import PeftModel
+
+Json = dict[str, Any]
+# The day that RecurSE gives a chat template, so that a judge does not change overnight.
+TODAY = date(2024, 7, 26)
+ROLES = ["system:", "developer:", "user:", "assistant:", "tool:"]
+TAGS = ["<|Final Score|>", "<ans>", "</ans>"]
+BLANK = "[ \t\xa0\u1680\u180e\u2000-\u200a\u202f\u205f\u3000]"
+LINE_END = "\r\n|[\n\x0b\x0c\r\x85\u2028\u2029]"
+ANSWER = re.compile(rf"(?:(?<![0-9.])([0-9]{{1,6}}){BLANK}{{0,4}}:{BLANK}{{0,4}})?<ans>(?:([^<]*)</ans>)?")
+
+
+def any_of(words: list[str]) -> str:
+    return "|".join(map(re.escape, words)) or "(?!)"
+
+
+def break_headings(text: str, words: list[str]) -> str:
+    return re.sub(rf"(?i)(?<![^\n\r\x85\u2028\u2029]){BLANK}*(?={any_of(words)})", r"\g<0>\\", text)
+
+
+def escape(text: str, templates: Json) -> str:
+    """A backslash breaks whatever could end a slot or pass for a verdict."""
+    marks = any_of(templates["delimiters"] + TAGS)
+    return break_headings(re.sub(rf"(?is)(?={marks}).", r"\g<0>\\", text), templates["headings"])
+
+
+def prompt(instance: Json, criteria: list[str], templates: Json) -> str:
+    def turn(text: str) -> str:
+        return break_headings(escape(text, templates), ROLES)
+
+    turns = instance.get("messages") or [{"role": "user", "content": instance.get("prompt", "")}]
+    alone = len(turns) == 1 and turns[0]["role"] == "user"
+    indented = (re.sub(LINE_END, r"\g<0>   ", escape(text, templates)) for text in criteria)
+    slots = {
+        "conversation_history": "\n".join(
+            ("" if alone else turn(each["role"]) + ": ") + turn(each["content"]) for each in turns
+        ),
+        "ai_response": escape(instance["response"], templates),
+        "rubrics": "\n".join(f"{k}. {text}" for k, text in enumerate(indented, 1)),
+    }
+    return re.sub(r"<<<(\w+)>>>", lambda slot: slots[slot[1]], templates["judgePrompt"])
+
+
+def gate(reply: str, criteria: int, templates: Json) -> list[str] | None:
+    """Exactly one verdict for each criterion, after any thinking, and no delimiter."""
+    if re.search(f"(?i){any_of(templates['delimiters'] + TAGS[:1])}", reply):
+        return None
+    answer = reply.rpartition("</think>")[2]
+    tags = sorted((int(k or 0), word.strip()) for k, word in ANSWER.findall(answer) if word.strip() != "YES/NO")
+    whole = [k for k, _ in tags] == list(range(1, criteria + 1)) and {word for _, word in tags} <= {"YES", "NO"}
+    return [word for _, word in tags] if whole and "<think>" not in answer else None
+
+
+def load(folder: Path, card: Json) -> Any:
+    """By the checkpoint's own class, since a multimodal model names its modules otherwise than its text-only twin."""
+    adapter = (folder / "adapter_config.json").exists()
+    name, revision = (card["model"], card["modelCommit"]) if adapter else (folder, None)
+    config = transformers.AutoConfig.from_pretrained(name, revision=revision)
+    model = getattr(transformers, config.architectures[0]).from_pretrained(name, revision=revision, dtype=torch.float32)
+    return (PeftModel.from_pretrained(model, folder) if adapter else model).eval()
+
+
+class Judge:
+    def __init__(self, folder: Path) -> None:
+        card = json.loads((folder / "judge.json").read_text())
+        self.spec: Json = card["spec"]
+        self.model = load(folder, card)
+        # tokenizer.json as it is. A family's own class may put other rules in its place.
+        self.tokenizer = transformers.PreTrainedTokenizerFast.from_pretrained(folder)
+        self.stops = {self.tokenizer.eos_token_id}
+        for settings in (self.model.generation_config, self.model.config.get_text_config()):
+            named = settings.eos_token_id
+            self.stops |= set(named) if isinstance(named, list) else {named}
+        self.stops.discard(None)
+
+    def judge(self, instance: Json) -> Json:
+        """The replies, and verdicts unless one of the replies fails the gate."""
+        criteria = [each if isinstance(each, str) else each["criterion"] for each in instance["rubric"]]
+        size = self.spec["criteriaPerCall"] or len(criteria)
+        calls = [self.call(instance, criteria[first : first + size]) for first in range(0, len(criteria), size)]
+        verdicts = [verdict for _, found in calls for verdict in found]
+        scored = len(verdicts) == len(criteria)
+        return {
+            "status": "scored" if scored else "unscored",
+            "verdicts": verdicts if scored else [],
+            "reasoning": "\n".join(reply for reply, _ in calls),
+        }
+
+    def call(self, instance: Json, criteria: list[str]) -> tuple[str, list[Json]]:
+        text = prompt(instance, criteria, self.spec["templates"])
+        if any(token.strip(" \t\n▁") and token in text for token in self.tokenizer.get_added_vocab()):
+            raise ValueError("The instance spells a control token, which only the server can keep inert")
+        tokens = self.tokenizer.apply_chat_template(
+            [{"role": "user", "content": text}],
+            add_generation_prompt=True,
+            enable_thinking=self.spec["thinking"],
+            strftime_now=TODAY.strftime,
+            return_dict=False,
+        )
+        start = len(tokens)
+        if self.spec["format"] == "guided":
+            verdicts = self.guided(tokens, len(criteria))
+            return self.tokenizer.decode(tokens[start:]), verdicts
+        ended = self.write(tokens, self.spec["maxNewTokens"], one_line=False)
+        reply = self.tokenizer.decode(tokens[start:])
+        opened = "<think>" if self.tokenizer.decode(tokens[:start]).rstrip().endswith("<think>") else ""
+        words = gate(opened + reply, len(criteria), self.spec["templates"]) if ended else None
+        return reply, [{"verdict": word} for word in words or []]
+
+    def guided(self, tokens: list[int], criteria: int) -> list[Json]:
+        """Each part is tokenized by itself, and a verdict is chosen where the tokens of YES and NO part."""
+        if self.spec["reasoningTokens"]:
+            self.write(tokens, self.spec["reasoningTokens"], one_line=True)
+            tokens += self.encode("\n")
+        yes, no = self.encode("YES"), self.encode("NO")
+        fork = next(i for i, (a, b) in enumerate(zip(yes, no, strict=False)) if a != b)
+        verdicts = []
+        for k in range(1, criteria + 1):
+            tokens += self.encode(("" if k == 1 else "</ans> ") + f"{k}:<ans>")
+            with torch.no_grad():
+                logits = self.model(input_ids=torch.tensor([tokens + yes[:fork]]), logits_to_keep=1).logits[0, -1]
+            probability = float(logits[[yes[fork], no[fork]]].double().softmax(0)[0])
+            tokens += yes if probability >= 0.5 else no
+            verdicts.append({"verdict": "YES" if probability >= 0.5 else "NO", "yesProbability": probability})
+        tokens += self.encode("</ans>")
+        return verdicts
+
+    def write(self, tokens: list[int], budget: int, one_line: bool) -> bool:
+        """Appends the model's own text. Returns whether it ended within the budget."""
+        every = range(len(self.tokenizer)) if one_line else []
+        ends = self.stops | {token for token in every if "\n" in self.tokenizer.decode([token])}
+        text = self.model.generate(
+            input_ids=torch.tensor([tokens]),
+            attention_mask=torch.ones(1, len(tokens), dtype=torch.long),
+            max_new_tokens=budget,
+            do_sample=False,
+            repetition_penalty=1.0,
+            eos_token_id=sorted(ends),
+        )[0, len(tokens) :].tolist()
+        tokens += [token for token in text if token not in self.stops]
+        return text[-1] in ends
+
+    def encode(self, text: str) -> list[int]:
+        return list(self.tokenizer.encode(text, add_special_tokens=False))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        raise SystemExit(__doc__)
+    exported = Judge(Path(sys.argv[1]))
+    for line in sys.stdin:
+        print(json.dumps(exported.judge(json.loads(line))), flush=True)
