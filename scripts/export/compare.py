@@ -78,14 +78,14 @@ def exported(judge: str, options: list[str], instances: list[Json]) -> list[Json
         return [loaded.judge(instance) for instance in instances]
 
 
-def check_guided(model: str, instances: list[Json], settings: Json, rounded: bool) -> None:
+def check_guided(model: str, instances: list[Json], settings: Json, kinds: list[str], rounded: bool = False) -> None:
     judge = train(model, settings)
     untrained = post("judges", {"name": "untrained", "model": model, "preset": "small"})["judge"]
     ours, before = ([post("judgments", each | {"judge": name}) for each in instances] for name in (judge, untrained))
     moved = gap(ours, before)
     require(moved > 20 * TOLERANCE, f"Training moved {model} by {moved}, too little to show a lost adapter")
-    print(f"{model}: {len(log_probabilities(ours)) // 2} verdicts, whose log-probabilities training moved {moved:.2f}")
-    for kind in ("peft", "merged"):
+    print(f"{model} {settings or ''}: {len(log_probabilities(ours)) // 2} verdicts, whose log-probabilities training moved {moved:.2f}")
+    for kind in kinds:
         theirs = exported(judge, ["--format", kind], instances)
         require(said(theirs) == said(ours), f"{kind}: {said(theirs)} is not {said(ours)}")
         require(gap(theirs, ours) < TOLERANCE, f"{kind}: log-probabilities differ by {gap(theirs, ours)}")
@@ -108,5 +108,7 @@ def check_free(model: str, instances: list[Json]) -> None:
 if __name__ == "__main__":
     cases = [AWKWARD, *map(json.loads, samples("test", 3))]
     for name in sys.argv[1:]:
-        check_guided(name, cases, {}, rounded=name == sys.argv[1])
+        check_guided(name, cases, {}, ["peft", "merged"], rounded=name == sys.argv[1])
+    if Path(sys.argv[-1]).is_dir():
+        check_guided(sys.argv[-1], cases, {"fullFineTuning": True, "warmStartLearningRate": 1e-3}, ["merged"])
     check_free(sys.argv[1], cases)

@@ -1,5 +1,6 @@
 package dev.recurse.learner.export;
 
+import dev.recurse.engine.train.Trainer;
 import dev.recurse.core.export.ExportRequest;
 import dev.recurse.core.request.InvalidRequestException;
 import dev.recurse.core.weights.Artifact;
@@ -44,13 +45,15 @@ final class Exporter {
         if (base.remote().isPresent()) {
             throw new InvalidRequestException("judge", "The judge is an endpoint, whose weights cannot be exported");
         }
+        if (request.kind() == ExportRequest.Kind.PEFT && (adapter == null || adapter.holdsAllWeights())) {
+            throw new InvalidRequestException(
+                    "format",
+                    "format peft needs an adapter, and the judge %s; use merged"
+                            .formatted(adapter == null ? "is an untrained model" : "comes from full fine-tuning"));
+        }
         Archive archive = new Archive();
         new TreeMap<>(request.texts()).forEach(archive::addText);
         if (adapter == null) {
-            if (request.kind() == ExportRequest.Kind.PEFT) {
-                throw new InvalidRequestException(
-                        "format", "format peft needs an adapter, and the judge is an untrained model; use merged");
-            }
             model(base, archive).addTo(archive);
             send(archive, destination);
             return;
@@ -63,7 +66,11 @@ final class Exporter {
                 archive.add(WeightVersion.ADAPTER_WEIGHTS, portable::writeWeights);
             } else {
                 MergedModel model = model(base, archive);
-                model.merge(folder, request.precision());
+                if (adapter.holdsAllWeights()) {
+                    model.replace(folder.resolve(Trainer.FULL_WEIGHTS));
+                } else {
+                    model.merge(folder, request.precision());
+                }
                 model.addTo(archive);
             }
             send(archive, destination);

@@ -27,6 +27,7 @@ import tools.jackson.databind.node.ObjectNode;
 final class MergedModel {
 
     private static final String CONFIG = "config.json";
+    private static final String HEAD = "lm_head.weight";
     private static final String SINGLE = "model.safetensors";
 
     private final Path folder;
@@ -46,6 +47,18 @@ final class MergedModel {
                 .forEach((name, change) ->
                         tensors.put(name, MergedMatrix.of(requireNonNull(stored.get(name)), change, wanted)));
         precision = wanted;
+    }
+
+    /** Takes the weights that full fine-tuning saved, which are in bfloat16. */
+    void replace(Path file) {
+        CheckpointNames names = new CheckpointNames(stored.keySet());
+        // Some checkpoints store a tied head again, and that copy would keep the untrained embedding.
+        tensors.remove(HEAD);
+        StoredTensor.in(file).forEach((own, tensor) -> {
+            String name = names.of(own);
+            tensors.put(name, tensor.as(name));
+        });
+        precision = Precision.BFLOAT16;
     }
 
     void addTo(Archive archive) {

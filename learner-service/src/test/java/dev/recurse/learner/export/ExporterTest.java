@@ -4,6 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.recurse.engine.train.ScoredSequence;
+import dev.recurse.learner.policy.Policy;
+import dev.recurse.learner.policy.Policies;
+import dev.recurse.core.run.TestRuns;
+import dev.recurse.core.run.RunConfig;
 import dev.recurse.core.export.ExportRequest;
 import dev.recurse.core.export.ExportRequest.Kind;
 import dev.recurse.core.export.ExportRequest.Precision;
@@ -87,6 +92,25 @@ class ExporterTest {
                 .isEqualTo(tiny.base.name());
         assertThat(folder.resolve("judge.json")).hasContent("the card");
         assertThat(folder.resolve("tokenizer.json")).isNotEmptyFile();
+    }
+
+    @Test
+    void aFullyTunedJudgeIsItsOwnWeightsAndHasNoAdapterToExport() throws IOException {
+        RunConfig config = TestRuns.config(tiny.base, Map.of("fullFineTuning", true));
+        Policies policies = new Policies(tiny.device, tiny.models, tiny.adapters, tiny.store);
+        WeightVersion tuned;
+        try (Policy policy = policies.open(config, null)) {
+            ScoredSequence reply = new ScoredSequence(
+                    new int[] {7, 8}, new int[] {100}, List.of(new ScoredSequence.Target(0, new int[0])));
+            policy.accumulate(List.of(reply), 1, (index, logProbs) -> new double[] {-1});
+            policy.update(0.01, 0.99);
+            tuned = policies.save(policy, "run", config, 0).weights();
+        }
+
+        assertThat(logProbs(export(tuned, Kind.MERGED, Precision.FLOAT32)))
+                .containsExactly(logProbs(tiny.models, tuned))
+                .isNotEqualTo(logProbs(tiny.models, tiny.untrained));
+        refuses(tuned, Kind.PEFT, "full fine-tuning");
     }
 
     @Test
