@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>gateway</artifactId>
-  <description>The REST API.</description>
+  <description>The REST API and the web console.</description>
 
   <dependencies>
     <dependency>
@@ -50,6 +50,12 @@
       <groupId>com.bucket4j</groupId>
       <artifactId>bucket4j_jdk17-core</artifactId>
       <version>8.15.0</version>
+    </dependency>
+    <dependency>
+      <!-- The console's charts. scripts/console/package.json takes the types of the same version. -->
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>uplot</artifactId>
+      <version>1.6.30</version>
     </dependency>
     <dependency>
       <groupId>dev.recurse</groupId>

@@ -58,6 +58,8 @@ final class DemoCommand extends Verb {
         if (!staysUp) {
             say("  ./recurse up    # serves " + url + "; the admin key is " + UpCommand.keyPlace(setup()));
         }
+        say("  Open %s/#/runs/%s    # this run in the console; sign in with the admin key"
+                .formatted(url, figures.run().path("id").asString()));
         say("""
                   curl %s/v1/judgments -H "Authorization: Bearer %s" \\
                     -H 'Content-Type: application/json' -d '{"judge": "%s",

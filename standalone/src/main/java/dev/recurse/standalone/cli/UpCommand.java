@@ -13,6 +13,7 @@ final class UpCommand extends Verb {
         int port = setup().port();
         terminal().note("Starting RecurSE in " + home.folder());
         try (Standalone standalone = Standalone.start(setup(), port)) {
+            say("Console:   " + standalone.url() + "/ (sign in with the admin key)");
             say("Admin key: " + keyPlace(setup()));
             say("Log:       " + home.log());
             say("Serving " + standalone.url() + " (Ctrl-C stops it)");
