@@ -3,6 +3,8 @@ package dev.recurse.gateway;
 import com.sun.net.httpserver.HttpServer;
 import dev.recurse.core.export.ExportRequest;
 import dev.recurse.core.instance.Verdict;
+import dev.recurse.core.message.Completion;
+import dev.recurse.core.message.CompletionRequest;
 import dev.recurse.core.message.JudgeRequest;
 import dev.recurse.core.message.Judged;
 import dev.recurse.core.message.OnlineAnswer;
@@ -56,12 +58,19 @@ public final class FakeModels {
     /** The fault of an export that ends half-way. */
     public static final int BREAKS_OFF = -2;
 
+    /** The answers to a preparation's calls, which its test sets. */
+    public volatile Function<JudgeRequest, Judged> background = FakeModels::judge;
+
+    public volatile Function<CompletionRequest, Completion> completions;
+
     private final HttpServer server;
 
     FakeModels() throws IOException {
         server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         serve(InternalRoutes.JUDGMENTS, this::judge);
         serve(InternalRoutes.EXPORTS, body -> Json.read(body, ExportRequest.class));
+        serve(InternalRoutes.BACKGROUND_JUDGMENTS, body -> background.apply(Json.read(body, JudgeRequest.class)));
+        serve(InternalRoutes.COMPLETIONS, body -> completions.apply(Json.read(body, CompletionRequest.class)));
         serve(InternalRoutes.AUDITS, FakeModels::audit);
         serve(InternalRoutes.RUN_PLANS, body -> plan(Json.read(body, RunPlanRequest.class)));
         serve(InternalRoutes.JUDGE_PLANS, body -> {
@@ -70,7 +79,9 @@ public final class FakeModels {
                     new WeightVersion(
                             request.endpoint() == null
                                     ? base(request.model())
-                                    : BaseModel.atEndpoint(request.endpoint(), "big"),
+                                    : BaseModel.atEndpoint(
+                                            request.endpoint(),
+                                            request.endpoint().startsWith("pool-") ? request.endpoint() : "big"),
                             null),
                     Preset.named(request.preset(), false).spec());
         });

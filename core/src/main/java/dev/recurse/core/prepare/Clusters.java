@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Joins instances that share a group, or whose prompts or rubrics are near-duplicates, and whatever those join. */
 public final class Clusters {
+    /** How often {@link #find} reports. */
+    public static final int PASSES = 2 * Signature.BANDS;
+
     private static final int INDEX_BITS = 20;
     private static final long INDEX = (1 << INDEX_BITS) - 1;
 
@@ -55,7 +58,7 @@ public final class Clusters {
     /**
      * For each instance, the first instance of its cluster.
      *
-     * @param check called often, so that it can end the work by throwing
+     * @param check called for each pass; it can end the work by throwing
      */
     public int[] find(Runnable check) {
         for (List<Signature> signatures : List.of(prompts, rubrics)) {

@@ -14,7 +14,8 @@ public final class Seeds {
         ADAPTER(6),
         WARM_START_ORDER(7),
         COIN(8),
-        BOOTSTRAP(9);
+        BOOTSTRAP(9),
+        PREPARATION(20);
 
         private final int number;
 
