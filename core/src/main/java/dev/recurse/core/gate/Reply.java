@@ -2,6 +2,7 @@ package dev.recurse.core.gate;
 
 import dev.recurse.core.rollout.Problem;
 import java.util.Arrays;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -12,14 +13,16 @@ import java.util.regex.Pattern;
  * @param truncated whether it ran out of tokens
  */
 public record Reply(String text, boolean startsInThinking, boolean truncated) {
-    private static final String CLOSE = "</think>";
-    private static final Pattern TAG = Pattern.compile("</?think>");
+    /** Qwen's tags, and Gemma 4's. */
+    private static final Pattern TAG = Pattern.compile("</?think>|<\\|channel>|<channel\\|>");
+
+    private static final Set<String> CLOSING = Set.of("</think>", "<channel|>");
 
     public boolean endsInThinking() {
         return TAG.matcher(text)
                 .results()
                 .reduce((earlier, later) -> later)
-                .map(tag -> !tag.group().equals(CLOSE))
+                .map(tag -> !CLOSING.contains(tag.group()))
                 .orElse(startsInThinking);
     }
 
@@ -33,7 +36,7 @@ public record Reply(String text, boolean startsInThinking, boolean truncated) {
         boolean thinking = startsInThinking;
         int opened = 0;
         for (Matcher tag = TAG.matcher(text); tag.find(); ) {
-            if (tag.group().equals(CLOSE)) {
+            if (CLOSING.contains(tag.group())) {
                 Arrays.fill(answer, opened, tag.end(), ' ');
                 thinking = false;
             } else if (!thinking) {

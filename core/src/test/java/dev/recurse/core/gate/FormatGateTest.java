@@ -26,6 +26,8 @@ class FormatGateTest {
             3; 1:<ans>YES</ans> 1:<ans>YES</ans> 3:<ans>NO</ans>;                  malformed
             3; 2:<ans>NO</ans> 1:<ans>YES</ans> 3: <ans> NO </ans>;                YES NO NO
             1; <think>1:<ans>YES</ans> no, wait</think> 1:<ans>NO</ans>;           NO
+            1; <|channel>thought 1:<ans>YES</ans><channel|>1:<ans>NO</ans>;        NO
+            1; <|channel>thought 1:<ans>YES</ans>;                                 malformed
             1; <think>1:<ans>YES</ans>;                                            malformed
             1; 1:<ans>YES/NO</ans>;                                                malformed
             1; I must write 1:<ans>YES/NO</ans>. So 1:<ans>NO</ans>;               NO

@@ -6,6 +6,7 @@ import dev.recurse.engine.model.LanguageModel;
 import dev.recurse.engine.model.Span;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
@@ -27,6 +28,9 @@ public final class Batcher implements AutoCloseable {
 
     /** Short requests finish in their first turn, and a long one holds up the others for no more than this. */
     private static final int PASSES_PER_TURN = 16;
+
+    /** A shorter common start is not worth a recurrent state of its own. */
+    private static final int SHORTEST_FORK = 16;
 
     private record Running(Job job, Cohort cohort, KvBuffer buffer, long bytes) {}
 
@@ -60,7 +64,8 @@ public final class Batcher implements AutoCloseable {
                 throw new IllegalStateException("The batcher is closed");
             }
             Job job = new Job(request, model.config(), future);
-            waiting.addAll(job.waves(tokens -> memory.couldHold(KvBuffer.bytes(model, tokens))));
+            waiting.addAll(
+                    job.waves((tokens, sequences) -> memory.couldHold(KvBuffer.bytes(model, tokens, sequences))));
             job.completeIfDone();
         } catch (RuntimeException | Error e) {
             future.completeExceptionally(e);
@@ -111,7 +116,10 @@ public final class Batcher implements AutoCloseable {
             return;
         }
         while (!waiting.isEmpty() && hasUseFor(waiting.element())) {
-            long bytes = KvBuffer.bytes(model, waiting.element().capacity());
+            long bytes = KvBuffer.bytes(
+                    model,
+                    waiting.element().capacity(),
+                    waiting.element().replies().size());
             if (!memory.reserve(bytes)) {
                 return;
             }
@@ -135,8 +143,12 @@ public final class Batcher implements AutoCloseable {
 
     private void start(Job.Wave wave, long bytes) {
         try {
-            running.add(
-                    new Running(wave.job(), new Cohort(wave.replies()), new KvBuffer(model, wave.capacity()), bytes));
+            Cohort cohort = new Cohort(wave.replies(), model.config().isRecurrent());
+            running.add(new Running(
+                    wave.job(),
+                    cohort,
+                    new KvBuffer(model, wave.capacity(), wave.replies().size()),
+                    bytes));
         } catch (RuntimeException | Error e) {
             memory.release(bytes);
             wave.job().fail(e);
@@ -150,33 +162,55 @@ public final class Batcher implements AutoCloseable {
                 .sorted(Comparator.comparingInt(one -> one.cohort().pending()))
                 .toList();
         List<Decoder.Work> works = new ArrayList<>();
+        List<int[]> prefixes = new ArrayList<>();
         int room = passTokens;
         for (Running member : byNeed) {
             Cohort cohort = member.cohort();
-            int trunkLeft = Math.min(cohort.trunk().length, cuts.after(cohort.computed())) - cohort.computed();
-            int rows = Math.min(room, member.job().isIsolated() && trunkLeft > 0 ? trunkLeft : cohort.pending());
-            if (rows > 0) {
+            int end = Math.min(cohort.computed() + room, passEnd(member));
+            if (end > cohort.computed()) {
+                int[] tips = cohort.drawsBefore(end).stream()
+                        .mapToInt(Cohort.Draw::node)
+                        .toArray();
                 works.add(new Decoder.Work(
-                        cohort, new Span(cohort.tree(), cohort.computed(), cohort.computed() + rows, member.buffer())));
-                room -= rows;
+                        cohort, new Span(cohort.tree(), cohort.computed(), end, member.buffer(), tips)));
+                prefixes.add(
+                        cohort.prefixesAhead().filter(length -> length <= end).toArray());
+                room -= end - cohort.computed();
             }
         }
         decoder.run(works);
         computedTokens += passTokens - room;
         for (int i = 0; i < works.size(); i++) {
             Running member = byNeed.get(i);
-            int[] trunk = member.cohort().trunk();
-            if (works.get(i).span().from() < trunk.length
-                    && trunk.length <= works.get(i).span().to()) {
-                memory.remember(owner, trunk, member.job().isIsolated(), member.buffer());
+            for (int length : prefixes.get(i)) {
+                int[] prefix = Arrays.copyOf(member.cohort().trunk(), length);
+                memory.remember(owner, prefix, member.job().isIsolated(), member.buffer());
             }
         }
+    }
+
+    /** How far the next pass may go. A recurrent state can be cached only where a pass ends. */
+    private int passEnd(Running member) {
+        Cohort cohort = member.cohort();
+        if (member.job().isIsolated() && cohort.computed() < cohort.trunk().length) {
+            return Math.min(cohort.trunk().length, cuts.after(cohort.computed()));
+        }
+        int all = cohort.tree().size();
+        return model.config().isRecurrent() ? cohort.prefixesAhead().findFirst().orElse(all) : all;
     }
 
     private void restore(Running member) {
         Cohort cohort = member.cohort();
         TrunkCuts exact = member.job().isIsolated() ? cuts : null;
         cohort.advanceTo(memory.restore(owner, cohort.trunk(), cohort.cacheable(), exact, member.buffer()));
+        if (model.config().isRecurrent()) {
+            // Where two requests have parted, as at the end of a template's instructions, a third is likely to.
+            int match = memory.longestMatch(owner, cohort.trunk());
+            int fork = exact == null ? match : exact.atOrBefore(match);
+            if (fork >= cohort.computed() + SHORTEST_FORK) {
+                cohort.forkAt(fork);
+            }
+        }
     }
 
     /** Frees what is finished, failed or cancelled, and returns whether there was any. */

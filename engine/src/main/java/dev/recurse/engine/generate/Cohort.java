@@ -4,6 +4,7 @@ import dev.recurse.engine.model.TokenTree;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Replies of one request that run together, as one tree of tokens: whatever they have in common, in their prompts or
@@ -29,16 +30,18 @@ final class Cohort {
     private final List<Tip> tips = new ArrayList<>();
     private final int[] trunk;
     private int computed;
+    private int fork;
 
-    Cohort(List<Reply> replies) {
+    Cohort(List<Reply> replies, boolean recurrent) {
         int[] first = replies.get(0).prompt();
         int shared = first.length;
         for (Reply reply : replies) {
             tips.add(new Tip(reply, tree.extend(TokenTree.ROOT, reply.prompt())));
             shared = Math.min(shared, TokenTree.sharedLength(first, reply.prompt()));
         }
-        trunk = Arrays.copyOf(first, shared);
         advanceTo(0);
+        // A recurrent state is of use only to a request that has a token left to compute after it.
+        trunk = Arrays.copyOf(first, recurrent ? Math.min(shared, firstTip()) : shared);
     }
 
     /** What all prompts begin with. These are the tree's first nodes. */
@@ -48,7 +51,21 @@ final class Cohort {
 
     /** How many nodes may come from a cache, which has no hidden states to draw from. */
     int cacheable() {
-        return tips.stream().mapToInt(tip -> tip.node).reduce(trunk.length, Math::min);
+        return Math.min(trunk.length, firstTip());
+    }
+
+    private int firstTip() {
+        return tips.stream().mapToInt(tip -> tip.node).min().orElse(Integer.MAX_VALUE);
+    }
+
+    /** Asks that the trunk's first {@code length} tokens be cached too, as a prefix of their own. */
+    void forkAt(int length) {
+        fork = length;
+    }
+
+    /** The lengths, in order, of the trunk's starts that are to be cached and are not yet computed. */
+    IntStream prefixesAhead() {
+        return IntStream.of(fork, trunk.length).filter(length -> length > computed);
     }
 
     TokenTree tree() {
@@ -80,8 +97,8 @@ final class Cohort {
         computed = end;
         tips.removeIf(tip -> tip.reply.isDone());
         for (Tip tip : tips) {
-            // A reply may arrive at a node whose hidden state is gone, and then needs that node again.
-            tip.node = tree.atOrAfter(tree.extend(tip.node, tip.reply.tokensFrom(tip.tokensInTree)), computed);
+            // A reply may arrive at a node whose hidden and recurrent states are gone, and then needs it again.
+            tip.node = tree.extend(tip.node, tip.reply.tokensFrom(tip.tokensInTree), computed);
             tip.tokensInTree = tip.reply.length();
         }
     }

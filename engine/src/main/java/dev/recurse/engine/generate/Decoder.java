@@ -34,20 +34,19 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
     /** A span of a cohort's tree. */
     record Work(Cohort cohort, Span span) {}
 
-    /** A reply that draws from a row of the pass's hidden states. */
-    private record Draw(Reply reply, int row) {}
+    /** A reply of some length that draws from a row of the pass's hidden states. */
+    private record Draw(Reply reply, int row, int length) {}
 
     void run(List<Work> works) {
         Map<Integer, Integer> wanted = new LinkedHashMap<>();
-        List<Draw> choices = new ArrayList<>();
-        List<Draw> free = new ArrayList<>();
+        List<Draw> draws = new ArrayList<>();
         int firstRow = 0;
         for (Work work : works) {
             for (Cohort.Draw draw : work.cohort().drawsBefore(work.span().to())) {
                 int passRow = firstRow + draw.node() - work.span().from();
                 wanted.putIfAbsent(passRow, wanted.size());
-                List<Draw> kind = draw.reply().allowed().length == 0 ? free : choices;
-                kind.add(new Draw(draw.reply(), wanted.get(passRow)));
+                draws.add(
+                        new Draw(draw.reply(), wanted.get(passRow), draw.reply().length()));
             }
             firstRow += work.span().rows();
         }
@@ -57,13 +56,24 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
                     works.stream().map(Work::span).toList(),
                     wanted.keySet().stream().mapToInt(Integer::intValue).toArray(),
                     adapter);
-            choose(scope, hidden, choices);
-            int slice = model.head().sliceRows();
-            for (int from = 0; from < free.size(); from += slice) {
-                sample(hidden, free.subList(from, Math.min(free.size(), from + slice)));
+            while (!draws.isEmpty()) {
+                draw(scope, hidden, draws);
+                // A reply that dropped a stop token has not moved, and its next segment draws from the same row.
+                draws.removeIf(draw -> draw.reply().isDone() || draw.reply().length() > draw.length());
             }
         }
         works.forEach(work -> work.cohort().advanceTo(work.span().to()));
+    }
+
+    private void draw(Scope scope, Tensor hidden, List<Draw> draws) {
+        List<Draw> choices = new ArrayList<>();
+        List<Draw> free = new ArrayList<>();
+        draws.forEach(draw -> (draw.reply().allowed().length == 0 ? free : choices).add(draw));
+        choose(scope, hidden, choices);
+        int slice = model.head().sliceRows();
+        for (int from = 0; from < free.size(); from += slice) {
+            sample(hidden, free.subList(from, Math.min(free.size(), from + slice)));
+        }
     }
 
     private void choose(Scope scope, Tensor hidden, List<Draw> draws) {

@@ -8,7 +8,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.LongPredicate;
+import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 
 /** A request in a batcher, split into as few waves of sequences as fit the KV budget one at a time. */
@@ -54,24 +54,25 @@ final class Job {
                 sequence.reply().stream().flatMap(Reply::given).flatMapToInt(Arrays::stream));
     }
 
-    /** Depends on the request and the whole budget alone, never on what is free just now. */
-    List<Wave> waves(LongPredicate fits) {
+    /**
+     * Depends on the request and the whole budget alone, never on what is free just now.
+     *
+     * @param fits whether the budget holds so many tokens of so many sequences
+     */
+    List<Wave> waves(BiPredicate<Long, Integer> fits) {
         List<Wave> waves = new ArrayList<>();
         List<Reply> members = new ArrayList<>();
         int[] previous = {};
         long capacity = 0;
         for (int index : unfinishedByPrompt()) {
             Sequence sequence = request.sequences().get(index);
-            // A segment that ends on a dropped stop token may need one node twice.
-            long alone = sequence.prompt().length
-                    + Reply.longest(sequence)
-                    + sequence.reply().size();
-            if (!fits.test(alone)) {
+            long alone = sequence.prompt().length + Reply.longest(sequence);
+            if (!fits.test(alone, 1)) {
                 throw new ModelException(
                         "One sequence of %d tokens needs more than the whole KV memory".formatted(alone));
             }
             long added = alone - TokenTree.sharedLength(previous, sequence.prompt());
-            if (!fits.test(capacity + added)) {
+            if (!fits.test(capacity + added, members.size() + 1)) {
                 waves.add(new Wave(this, members, capacity));
                 members = new ArrayList<>();
                 capacity = 0;

@@ -89,7 +89,8 @@ public final class KvMemory implements AutoCloseable {
     }
 
     /**
-     * Copies the longest cached start of a trunk, and returns its length.
+     * Copies the longest cached start of a trunk, and returns its length. A recurrent model takes a prefix whole or not
+     * at all.
      *
      * @param cuts if given, takes only what computing the trunk in such passes would give bit for bit
      */
@@ -102,7 +103,9 @@ public final class KvMemory implements AutoCloseable {
                 if (cuts != null && (length < trunk.length || length < prefix.tokens().length)) {
                     length = cuts.atOrBefore(length);
                 }
-                if (length > 0 && length >= bestLength) {
+                boolean resumable = length == prefix.tokens().length
+                        || !owner.model().config().isRecurrent();
+                if (resumable && length > 0 && length >= bestLength) {
                     best = prefix;
                     bestLength = length;
                 }
@@ -116,6 +119,15 @@ public final class KvMemory implements AutoCloseable {
         return bestLength;
     }
 
+    /** The most tokens that any cached prefix shares with a trunk, whether or not they could be restored. */
+    int longestMatch(Owner owner, int[] trunk) {
+        return prefixes.stream()
+                .filter(prefix -> prefix.owner().equals(owner))
+                .mapToInt(prefix -> TokenTree.sharedLength(prefix.tokens(), trunk))
+                .max()
+                .orElse(0);
+    }
+
     /** Keeps a copy of a trunk's keys and values, if there is room. */
     void remember(Owner owner, int[] trunk, boolean exact, KvBuffer source) {
         boolean known = prefixes.stream()
@@ -125,7 +137,7 @@ public final class KvMemory implements AutoCloseable {
         if (known || trunk.length == 0 || !makeRoom(KvBuffer.bytes(owner.model(), trunk.length))) {
             return;
         }
-        Prefix prefix = new Prefix(owner, trunk, exact, new KvBuffer(owner.model(), trunk.length));
+        Prefix prefix = new Prefix(owner, trunk, exact, new KvBuffer(owner.model(), trunk.length, 1));
         prefix.buffer().copyPrefix(source, trunk.length);
         prefixes.add(prefix);
         cachedBytes += prefix.bytes();

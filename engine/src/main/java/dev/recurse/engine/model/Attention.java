@@ -6,24 +6,14 @@ import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
 
-/** Causal grouped-query attention with rotary positions, and with Qwen3's norm on each query and key head. */
-record Attention(
-        int layer,
-        AttentionKind kind,
-        Linear input,
-        @Nullable RmsNorm headNorm,
-        Linear output) implements Layer {
-    private static final Kernel SPLIT = new Kernel("""
-            def split(projected: Tensor, rotated_heads: int, size: int) -> Tuple[Tensor, Tensor]:
-              heads = projected.view([projected.size(0), -1, size])
-              return heads[:, :rotated_heads], heads[:, rotated_heads:]
-            """);
-    private static final Kernel JOIN = new Kernel("""
-            def join(queries_and_keys: Tensor, values: Tensor) -> Tensor:
-              return torch.cat([queries_and_keys, values], 1).flatten(1)
-            """);
+/**
+ * Causal grouped-query attention with rotary positions.
+ *
+ * @param heads takes the projected input to what the heads have gathered
+ */
+record Attention(Linear input, Layer heads, Linear output) implements Layer {
     private static final Kernel WEIGHT_PER_HEAD = new Kernel("""
             def weight_per_head(query: Tensor, key: Tensor, query_heads: int, key_heads: int) -> Tensor:
               return torch.cat([query.expand([query_heads, -1]), key.expand([key_heads, -1])])
@@ -46,30 +36,38 @@ record Attention(
         }
     }
 
-    record Spec(
-            String prefix,
-            int layer,
-            int hiddenSize,
-            AttentionKind kind,
-            boolean inputBias,
-            boolean outputBias,
-            boolean normsHeads)
+    enum Feature {
+        INPUT_BIAS,
+        OUTPUT_BIAS,
+        /** A norm on each query and key head. */
+        HEAD_NORMS,
+        /** A norm with no weight on each value head. */
+        VALUE_NORM,
+        OUTPUT_GATE,
+        /** Later layers of its kind read its keys and values. */
+        LENDS_KEYS
+    }
+
+    /** The layer is its place among the cached layers of its kind. */
+    record Spec(String prefix, int layer, int hiddenSize, AttentionKind kind, Set<Feature> features)
             implements BlockSpec {
         @Override
         public List<LinearSpec> linears() {
             Heads heads = kind.heads();
-            var query = new LinearSpec.Member("q_proj", heads.queries() * heads.size());
+            int width = heads.queries() * heads.size();
+            var query = new LinearSpec.Member("q_proj", has(Feature.OUTPUT_GATE) ? 2 * width : width);
             var key = new LinearSpec.Member("k_proj", heads.keys() * heads.size());
             var value = new LinearSpec.Member("v_proj", key.outputs());
             var output = new LinearSpec.Member("o_proj", hiddenSize);
             return List.of(
-                    new LinearSpec(prefix + "self_attn.", hiddenSize, inputBias, List.of(query, key, value)),
-                    new LinearSpec(prefix + "self_attn.", query.outputs(), outputBias, List.of(output)));
+                    new LinearSpec(
+                            prefix + "self_attn.", hiddenSize, has(Feature.INPUT_BIAS), List.of(query, key, value)),
+                    new LinearSpec(prefix + "self_attn.", width, has(Feature.OUTPUT_BIAS), List.of(output)));
         }
 
         @Override
         public List<TensorSpec> otherTensors() {
-            return !normsHeads
+            return !has(Feature.HEAD_NORMS)
                     ? List.of()
                     : List.of(
                             TensorSpec.of(
@@ -81,13 +79,26 @@ record Attention(
         }
 
         @Override
+        public boolean fillsCache() {
+            return true;
+        }
+
+        @Override
         public Layer load(WeightLoader weights) {
-            return new Attention(
+            Layer heads = new OwnKeys(
                     layer,
                     kind,
+                    has(Feature.HEAD_NORMS) ? headNorm(weights) : null,
+                    has(Feature.VALUE_NORM) ? weights.normWithoutWeight() : null,
+                    has(Feature.LENDS_KEYS));
+            return new Attention(
                     weights.linear(linears().get(0)),
-                    normsHeads ? headNorm(weights) : null,
+                    has(Feature.OUTPUT_GATE) ? new OutputGate(kind.heads(), heads) : heads,
                     weights.linear(linears().get(1)));
+        }
+
+        private boolean has(Feature feature) {
+            return features.contains(feature);
         }
 
         private RmsNorm headNorm(WeightLoader weights) {
@@ -108,26 +119,7 @@ record Attention(
     @Override
     public Traced apply(Scope scope, Tensor x, Pass pass) {
         return input.apply(scope, x, pass)
-                .then(projected -> attend(scope, projected, pass))
+                .then(projected -> heads.apply(scope, projected, pass))
                 .then(attended -> output.apply(scope, attended, pass));
-    }
-
-    private Traced attend(Scope scope, Tensor projected, Pass pass) {
-        Heads heads = kind.heads();
-        // Queries and keys are treated alike until they meet, so they travel as one tensor.
-        Tensor[] split = scope.callForTuple(SPLIT, projected, heads.queries() + heads.keys(), heads.size());
-        Traced rotated = headNorm == null
-                ? pass.rotary(kind).apply(scope, split[0])
-                : headNorm.apply(scope, split[0])
-                        .then(normed -> pass.rotary(kind).apply(scope, normed));
-        TreeAttention attention = new TreeAttention(scope, kind, rotated.value(), split[1]);
-        List.of(projected, split[1], rotated.value()).forEach(Tensor::close);
-        if (headNorm == null) {
-            split[0].close();
-        }
-        return new Traced(attention.forward(scope, pass, layer), (back, dy, gradients) -> {
-            Tensor[] parts = attention.backward(back, pass, dy);
-            return back.call(JOIN, rotated.back(back, parts[0], gradients), parts[1]);
-        });
     }
 }

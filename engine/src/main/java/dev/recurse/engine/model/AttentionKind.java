@@ -15,6 +15,11 @@ record AttentionKind(Attention.Heads heads, double scale, int window, double[] f
         return new AttentionKind(heads, 1 / Math.sqrt(heads.size()), NO_WINDOW, frequencies, layers);
     }
 
+    /** Of the keys and values that its last cached layer lends. */
+    String loanName() {
+        return "keys within " + window;
+    }
+
     long valuesPerToken() {
         return 2L * cachedLayers * heads.keys() * heads.size();
     }

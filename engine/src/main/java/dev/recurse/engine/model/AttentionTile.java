@@ -9,6 +9,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Consecutive rows of a pass, with the keys that they may see and the mask that says which sees which. */
@@ -27,6 +28,13 @@ final class AttentionTile {
               return torch.zeros_like(hidden, dtype=dtype).masked_fill_(hidden, float("-inf"))
             """);
 
+    private static final Kernel HIDE_DISTANT = new Kernel("""
+            def hide_distant(mask: Tensor, positions: Tensor, node: int, keys: Tensor, window: int) -> Tensor:
+              query = positions.narrow(0, node, mask.size(0)).view([-1, 1, 1])
+              key = positions.index_select(0, keys) if keys.numel() > 0 else positions[:mask.size(2)]
+              return mask.masked_fill_(key <= query - window, float("-inf"))
+            """);
+
     private final int row;
     private final Tensor keys;
     private final Function<Scope, Tensor> makeMask;
@@ -42,7 +50,13 @@ final class AttentionTile {
     }
 
     /** Tiles a span that begins at {@code firstRow} of its pass. */
-    static List<AttentionTile> cover(Scope scope, Span span, int firstRow) {
+    static List<AttentionTile> cover(Scope scope, Span span, int firstRow, int window) {
+        boolean slides = IntStream.range(span.from(), span.to())
+                .anyMatch(node -> span.tree().position(node) >= window);
+        Tensor positions = slides
+                ? scope.ints(
+                        IntStream.range(0, span.to()).map(span.tree()::position).toArray())
+                : null;
         TokenTree.Intervals intervals = span.tree().intervals(span.to());
         Tensor first = scope.ints(intervals.first());
         Tensor last = scope.ints(intervals.last());
@@ -52,11 +66,18 @@ final class AttentionTile {
         for (int from = span.from(); from < span.to(); from += ROWS) {
             int node = from;
             int rows = Math.min(ROWS, span.to() - node);
-            BitSet seen = span.tree().withAncestors(node, node + rows);
+            BitSet seen = slides
+                    ? span.tree().withWindows(node, node + rows, window)
+                    : span.tree().withAncestors(node, node + rows);
             // Gathering copies the keys, which pays only if it leaves many out.
             boolean gather = seen.cardinality() * 3L < (node + rows) * 2L;
             Tensor keys = gather ? scope.ints(seen.stream().toArray()) : scope.absent();
-            Function<Scope, Tensor> mask = owner -> owner.call(MASK, first, last, node, rows, keys, dtype);
+            Function<Scope, Tensor> mask = owner -> {
+                Tensor ancestors = owner.call(MASK, first, last, node, rows, keys, dtype);
+                return positions == null
+                        ? ancestors
+                        : owner.call(HIDE_DISTANT, ancestors, positions, node, keys, window);
+            };
             tiles.add(new AttentionTile(scope, firstRow + node - span.from(), keys, mask, keep));
         }
         return tiles;

@@ -12,6 +12,26 @@ interface BlockSpec {
         return List.of();
     }
 
+    /** Those of its other tensors that no training changes. */
+    default List<TensorSpec> constants() {
+        return List.of();
+    }
+
+    /** For each token, the float32 numbers that its way back needs beyond its linear layers' inputs and outputs. */
+    default long keptFloats() {
+        return 0;
+    }
+
+    /** For each token, the float32 numbers that it lends for the whole pass, with their gradients. */
+    default long lentFloats() {
+        return 0;
+    }
+
+    /** Whether it leaves anything in a cache, for later tokens to read. */
+    default boolean fillsCache() {
+        return false;
+    }
+
     /** Whether a row's result depends on nothing but that row of the input, so that it may be given only some. */
     default boolean isRowWise() {
         return false;

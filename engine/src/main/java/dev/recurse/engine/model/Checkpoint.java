@@ -1,8 +1,13 @@
 package dev.recurse.engine.model;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.recurse.engine.checkpoint.TensorEntry;
 import dev.recurse.engine.hub.ModelLayout;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 
 /** A model's files, checked against its architecture and not yet read. */
 public record Checkpoint(ModelConfig config, TensorSource tensors) {
@@ -16,6 +21,10 @@ public record Checkpoint(ModelConfig config, TensorSource tensors) {
     public static Checkpoint of(ModelConfig config, List<Path> weightFiles) {
         TensorFiles files = new TensorFiles(weightFiles);
         config.checkTensors(files.entries());
-        return new Checkpoint(config, files);
+        Map<String, String> stored = files.entries().stream()
+                .map(TensorEntry::name)
+                .collect(Collectors.toMap(config::ownName, name -> name, (one, other) -> one));
+        return new Checkpoint(
+                config, (scope, name, dtype) -> files.read(scope, requireNonNull(stored.get(name), name), dtype));
     }
 }

@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
  * @param head those in the output head, if the share has it
  * @param largest those in its largest tensor
  * @param adapterPerRank an adapter's on its linear layers, for each unit of rank
- * @param stream for each token, its blocks' inputs, which are float32 and are kept even with checkpointing
+ * @param stream for each token, its blocks' inputs and loans, which are float32 and are kept even with checkpointing
  * @param activations for each token, what else the way back needs of all its blocks
  * @param widestBlock the same for its largest block alone
  */
@@ -26,6 +26,8 @@ public record Footprint(
         long stream,
         long activations,
         long widestBlock) {
+    /** As in bfloat16. On a float32 device this counts too many. */
+    private static final int VALUES_PER_FLOAT = 2;
 
     /** One for each device of a {@link Spread}. */
     public static List<Footprint> of(ModelConfig config, int devices) {
@@ -48,8 +50,9 @@ public record Footprint(
                 blocks.stream().flatMap(block -> block.linears().stream()).toList();
         LongSummaryStatistics widths = blocks.stream()
                 .mapToLong(block -> block.linears().stream()
-                        .mapToLong(linear -> (long) linear.inputs() + linear.outputs())
-                        .sum())
+                                .mapToLong(linear -> (long) linear.inputs() + linear.outputs())
+                                .sum()
+                        + VALUES_PER_FLOAT * block.keptFloats())
                 .summaryStatistics();
         return new Footprint(
                 tensors.getSum(),
@@ -61,7 +64,9 @@ public record Footprint(
                 linears.stream()
                         .mapToLong(linear -> (long) linear.members().size() * linear.inputs() + linear.outputs())
                         .sum(),
-                (long) blocks.size() * config.hiddenSize,
+                blocks.stream()
+                        .mapToLong(block -> config.hiddenSize + block.lentFloats())
+                        .sum(),
                 widths.getSum(),
                 Math.max(0, widths.getMax()));
     }

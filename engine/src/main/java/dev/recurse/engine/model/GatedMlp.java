@@ -5,24 +5,29 @@ import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import java.util.List;
 
-/** {@code down(silu(gate(x)) * up(x))}. */
-record GatedMlp(Linear gateAndUp, Linear down) implements Layer {
+/** {@code down(activation(gate(x)) * up(x))}, with SiLU or with GELU in its tanh form. */
+record GatedMlp(Linear gateAndUp, Linear down, boolean gelu) implements Layer {
     private static final Kernel FORWARD = new Kernel("""
-            def swiglu(both: Tensor) -> Tensor:
+            def glu(both: Tensor, gelu: bool) -> Tensor:
               gate, up = both.chunk(2, -1)
-              return torch.silu(gate).mul_(up)
+              active = torch.gelu(gate, approximate="tanh") if gelu else torch.silu(gate)
+              return active.mul_(up)
             """);
     private static final Kernel BACKWARD = new Kernel("""
-            def swiglu_backward(dy: Tensor, both: Tensor) -> Tensor:
+            def glu_backward(dy: Tensor, both: Tensor, gelu: bool) -> Tensor:
               gate, up = both.chunk(2, -1)
               d_both = torch.empty_like(both)
               d_gate, d_up = d_both.chunk(2, -1)
-              torch.silu(gate, out=d_up).mul_(dy)
-              torch.silu_backward(dy.mul_(up), gate, grad_input=d_gate)
+              if gelu:
+                torch.mul(torch.gelu(gate, approximate="tanh"), dy, out=d_up)
+                d_gate.copy_(torch.gelu_backward(dy.mul_(up), gate, approximate="tanh"))
+              else:
+                torch.silu(gate, out=d_up).mul_(dy)
+                torch.silu_backward(dy.mul_(up), gate, grad_input=d_gate)
               return d_both
             """);
 
-    record Spec(String prefix, int hiddenSize, int innerSize, boolean biased) implements BlockSpec {
+    record Spec(String prefix, int hiddenSize, int innerSize, boolean biased, boolean gelu) implements BlockSpec {
         @Override
         public boolean isRowWise() {
             return true;
@@ -41,7 +46,7 @@ record GatedMlp(Linear gateAndUp, Linear down) implements Layer {
         @Override
         public Layer load(WeightLoader weights) {
             return new GatedMlp(
-                    weights.linear(linears().get(0)), weights.linear(linears().get(1)));
+                    weights.linear(linears().get(0)), weights.linear(linears().get(1)), gelu);
         }
     }
 
@@ -49,8 +54,8 @@ record GatedMlp(Linear gateAndUp, Linear down) implements Layer {
     public Traced apply(Scope scope, Tensor x, Pass pass) {
         return gateAndUp
                 .apply(scope, x, pass)
-                .then(both ->
-                        new Traced(scope.call(FORWARD, both), (back, dy, gradients) -> back.call(BACKWARD, dy, both)))
+                .then(both -> new Traced(
+                        scope.call(FORWARD, both, gelu), (back, dy, gradients) -> back.call(BACKWARD, dy, both, gelu)))
                 .then(inner -> down.apply(scope, inner, pass));
     }
 }

@@ -7,8 +7,13 @@ import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import java.util.HashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** Keys and values for a fixed number of tokens. For each kind of attention: [layers, 2, key heads, tokens, head size]. */
+/**
+ * Keys and values for a fixed number of tokens, and any recurrent states for a fixed number of sequences. Each kind of
+ * attention has [layers, 2, key heads, tokens, head size]. A sliding layer keeps all of its tokens too, so that a
+ * sequence can branch from any of them.
+ */
 public final class KvBuffer implements AutoCloseable {
     /** Keeps every head's keys equally aligned whatever the capacity. A BLAS may round otherwise if they are not. */
     private static final int GRAIN = 16;
@@ -20,33 +25,52 @@ public final class KvBuffer implements AutoCloseable {
 
     private final Scope scope;
     private final Map<AttentionKind, Tensor> tensors = new HashMap<>();
+    private final @Nullable StateBuffer states;
 
-    public KvBuffer(LanguageModel model, long tokens) {
+    public KvBuffer(LanguageModel model, long tokens, int sequences) {
+        Architecture architecture = model.config().architecture;
         scope = model.device().scope();
-        for (AttentionKind kind : model.config().architecture.attentionKinds()) {
-            long[] shape = {
-                kind.cachedLayers(),
-                2,
-                kind.heads().keys(),
-                rounded(tokens),
-                kind.heads().size()
-            };
-            tensors.put(kind, scope.empty(model.device().computeType(), shape));
+        try {
+            for (AttentionKind kind : architecture.attentionKinds()) {
+                Attention.Heads heads = kind.heads();
+                long[] shape = {kind.cachedLayers(), 2, heads.keys(), rounded(tokens), heads.size()};
+                tensors.put(kind, scope.empty(model.device().computeType(), shape));
+            }
+            Recurrence recurrence = architecture.recurrence();
+            states = recurrence == null ? null : StateBuffer.of(scope, recurrence, sequences);
+        } catch (RuntimeException e) {
+            scope.close();
+            throw e;
         }
     }
 
-    public static long bytes(LanguageModel model, long tokens) {
+    public static long bytes(LanguageModel model, long tokens, int sequences) {
+        ModelConfig config = model.config();
         return rounded(tokens)
-                * model.config().kvValuesPerToken()
-                * model.device().computeType().bytes();
+                        * config.kvValuesPerToken()
+                        * model.device().computeType().bytes()
+                + sequences * config.stateBytesPerSequence();
+    }
+
+    /** For one sequence. */
+    public static long bytes(LanguageModel model, long tokens) {
+        return bytes(model, tokens, 1);
     }
 
     private static long rounded(long tokens) {
         return (tokens + GRAIN - 1) / GRAIN * GRAIN;
     }
 
+    /** A recurrent model's source must hold the state after the last of these tokens. */
     public void copyPrefix(KvBuffer source, int tokens) {
         tensors.forEach((kind, tensor) -> scope.run(COPY, tensor, source.tensor(kind), tokens));
+        if (states != null) {
+            states.copy(scope, source.states(), tokens - 1);
+        }
+    }
+
+    StateBuffer states() {
+        return requireNonNull(states);
     }
 
     Tensor tensor(AttentionKind kind) {

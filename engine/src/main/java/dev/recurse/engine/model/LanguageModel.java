@@ -44,7 +44,11 @@ public final class LanguageModel implements AutoCloseable {
         finalNorm = loader.norm(config.finalNorm);
         String headName = config.tiedHead ? config.embedding : ModelConfig.HEAD;
         head = new OutputHead(
-                weights, headName, config.tiedHead ? embedding : loader.tensor(headName), config.vocabularySize());
+                weights,
+                headName,
+                config.tiedHead ? embedding : loader.tensor(headName),
+                config.vocabularySize(),
+                config.architecture.logitCap());
     }
 
     public static LanguageModel load(ComputeDevice device, Path folder) {
@@ -146,21 +150,28 @@ public final class LanguageModel implements AutoCloseable {
     /** Each device has its own copy of a pass's positions and masks. */
     private Function<ComputeDevice, Pass> passes(Scope scope, List<Span> spans, @Nullable Adapter adapter) {
         Map<String, Pass> made = new HashMap<>();
+        Loans loans = new Loans(scope);
         return device ->
-                made.computeIfAbsent(device.name(), name -> Pass.over(scope.on(device), config, spans, adapter));
+                made.computeIfAbsent(device.name(), name -> Pass.over(scope.on(device), config, spans, adapter, loans));
     }
 
-    /** If the last block mixes no tokens, it runs on the wanted rows alone. */
+    /** A last block that mixes no tokens runs on the wanted rows alone. With none wanted, only the caches matter. */
     private List<Stage> stages(Scope scope, int[] wanted) {
-        int whole = blocks.size() - (config.blocks.get(blocks.size() - 1).isRowWise() ? 1 : 0);
-        List<Stage> stages = new ArrayList<>(blocks.subList(0, whole));
-        if (wanted.length > 0) {
-            Stage last = blocks.get(blocks.size() - 1);
-            stages.add(
-                    new Stage(last.device(), Rows.select(scope.on(last.device()).ints(wanted))));
-            stages.addAll(blocks.subList(whole, blocks.size()));
-            stages.add(new Stage(device(), (owner, x, pass) -> finalNorm.apply(owner, x)));
+        int whole = blocks.size();
+        if (wanted.length == 0) {
+            while (!config.blocks.get(whole - 1).fillsCache()) {
+                whole--;
+            }
+            return withCrossings(blocks.subList(0, whole));
         }
+        ComputeDevice last = blocks.get(whole - 1).device();
+        if (config.blocks.get(whole - 1).isRowWise()) {
+            whole--;
+        }
+        List<Stage> stages = new ArrayList<>(blocks.subList(0, whole));
+        stages.add(new Stage(last, Rows.select(scope.on(last).ints(wanted))));
+        stages.addAll(blocks.subList(whole, blocks.size()));
+        stages.add(new Stage(device(), (owner, x, pass) -> finalNorm.apply(owner, x)));
         return withCrossings(stages);
     }
 

@@ -9,10 +9,13 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A model's architecture and sizes, from its config.json. Needs no libtorch. */
 public final class ModelConfig {
     static final String HEAD = "lm_head.weight";
+    private static final String TOP = "model.";
+    private static final String NESTED = "model.language_model.";
     private static final int MAX_LAYERS = 1024;
 
     /** The names of two tensors. */
@@ -23,28 +26,50 @@ public final class ModelConfig {
     final int layers;
     final double normEpsilon;
     final boolean tiedHead;
+
+    /** Whether the checkpoint holds the text model beside others, which are left out. */
+    private final boolean multimodal;
+
     final Architecture architecture;
     final List<BlockSpec> blocks;
     private final int vocabularySize;
     private final int contextLength;
 
     /** Absent keys take the defaults of transformers' classes. */
-    private ModelConfig(JsonFile config) {
-        String family = config.oneOf("model_type", "", "llama", "qwen2", "qwen3");
-        config.refuseIfSet("quantization_config");
+    private ModelConfig(JsonFile file) {
+        String type = file.oneOf(
+                "model_type", "", "llama", "qwen2", "qwen3", "qwen3_5", "qwen3_5_text", "gemma4", "gemma4_text");
+        String family = type.replace("_text", "");
+        multimodal = type.equals("qwen3_5") || type.equals("gemma4");
+        JsonFile config = multimodal ? file.section("text_config") : file;
+        file.refuseIfSet("quantization_config");
         hiddenSize = config.count("hidden_size");
         layers = config.count("num_hidden_layers");
         vocabularySize = config.count("vocab_size");
-        contextLength = config.count("max_position_embeddings", family.equals("llama") ? 2048 : 32768);
+        contextLength = config.count(
+                "max_position_embeddings",
+                switch (family) {
+                    case "llama" -> 2048;
+                    case "gemma4" -> 131_072;
+                    default -> 32_768;
+                });
         normEpsilon = config.number("rms_norm_eps", 1e-6);
-        tiedHead = config.isSet("tie_word_embeddings");
+        tiedHead = Stream.of(file, config)
+                .filter(place -> place.has("tie_word_embeddings"))
+                .findFirst()
+                .map(place -> place.isSet("tie_word_embeddings"))
+                .orElse(family.equals("gemma4"));
         if (layers > MAX_LAYERS) {
             throw new ModelException("config.json has %d layers; the limit is %d".formatted(layers, MAX_LAYERS));
         }
-        var frame = new Architecture.Frame("model.", hiddenSize, layers, vocabularySize);
+        var frame = new Architecture.Frame(multimodal ? NESTED : TOP, hiddenSize, layers, vocabularySize);
         embedding = frame.prefix() + "embed_tokens.weight";
         finalNorm = frame.prefix() + "norm.weight";
-        architecture = LlamaFamily.wire(family, config, frame);
+        architecture = switch (family) {
+            case "qwen3_5" -> Qwen35Family.wire(config, frame);
+            case "gemma4" -> Gemma4Family.wire(config, frame);
+            default -> LlamaFamily.wire(family, config, frame);
+        };
         blocks = architecture.blocks();
     }
 
@@ -64,6 +89,22 @@ public final class ModelConfig {
                 .sum();
     }
 
+    /** What a sequence's recurrent layers keep, however long it is. */
+    public long stateBytesPerSequence() {
+        Recurrence recurrence = architecture.recurrence();
+        return recurrence == null ? 0 : recurrence.valuesPerSequence() * Float.BYTES;
+    }
+
+    /** If so, a cached sequence can go on only from its end, and never from an earlier token. */
+    public boolean isRecurrent() {
+        return architecture.recurrence() != null;
+    }
+
+    /** Those of its tensors that no training changes. */
+    public List<TensorSpec> constants() {
+        return blocks.stream().flatMap(block -> block.constants().stream()).toList();
+    }
+
     public int vocabularySize() {
         return vocabularySize;
     }
@@ -78,7 +119,16 @@ public final class ModelConfig {
         TensorSpec.check(
                 "The model",
                 tensors(),
-                entries.stream().filter(entry -> !isRedundant(entry.name())).toList());
+                entries.stream()
+                        .map(entry -> new TensorEntry(
+                                ownName(entry.name()), entry.dtype(), entry.shape(), entry.begin(), entry.end()))
+                        .filter(entry -> !isRedundant(entry.name()))
+                        .toList());
+    }
+
+    /** A text model that transformers took out of a multimodal checkpoint is saved under that checkpoint's names. */
+    public String ownName(String stored) {
+        return !multimodal && stored.startsWith(NESTED) ? TOP + stored.substring(NESTED.length()) : stored;
     }
 
     /** Refuses a sequence that the model cannot read. */

@@ -29,9 +29,11 @@ public final class OutputHead {
     private final String name;
     private final Tensor weight;
     private final int vocabularySize;
+    private final LogitCap cap;
     private @Nullable Matrix matrix;
 
-    OutputHead(Scope weights, String name, Tensor weight, int vocabularySize) {
+    OutputHead(Scope weights, String name, Tensor weight, int vocabularySize, LogitCap cap) {
+        this.cap = cap;
         this.name = name;
         this.weights = weights;
         this.weight = weight;
@@ -43,27 +45,27 @@ public final class OutputHead {
         return Math.max(MIN_SLICE_ROWS, SLICE_LOGITS / vocabularySize);
     }
 
-    /** [rows, vocabulary], in the device's dtype, as the gradients of its way back are. */
+    /** [rows, vocabulary], in the device's dtype or if capped in float32, as the gradients of its way back are. */
     public Traced all(Scope scope, Tensor hidden) {
         if (matrix == null) {
             // Made late, since guided replies never need it.
             matrix = Matrix.of(weights, weight, weights.absent());
         }
         Matrix whole = matrix;
-        return new Traced(whole.multiply(scope, hidden), (back, dy, gradients) -> {
+        return cap.after(scope, new Traced(whole.multiply(scope, hidden), (back, dy, gradients) -> {
             gradients.addProduct(back, name, hidden, dy, 0);
             return gradients.transposed(whole).multiply(back, dy);
-        });
+        }));
     }
 
     /** [rows, tokens], in float32, as the gradients of its way back are. */
     public Traced some(Scope scope, Tensor hidden, int[] tokens) {
         Tensor columns = scope.ints(tokens);
-        return new Traced(scope.call(SOME, hidden, weight, columns), (back, dy, gradients) -> {
+        return cap.after(scope, new Traced(scope.call(SOME, hidden, weight, columns), (back, dy, gradients) -> {
             if (gradients.ofAllWeights()) {
                 gradients.addRows(back, name, columns, back.call(SOME_WEIGHT_BACKWARD, dy, hidden));
             }
             return back.call(SOME_BACKWARD, dy, weight, columns);
-        });
+        }));
     }
 }

@@ -17,9 +17,18 @@ record Pass(
         int rows,
         Map<AttentionKind, Rotary> rotaries,
         List<Part> parts,
-        @Nullable Adapter adapter) {
+        @Nullable Adapter adapter,
+        Loans loans) {
     /** A span that begins at {@code row}. */
-    record Part(Span span, int row, Map<AttentionKind, List<AttentionTile>> tilesByKind) {
+    record Part(
+            Span span,
+            int row,
+            Map<AttentionKind, List<AttentionTile>> tilesByKind,
+            @Nullable Route recurrentRoute) {
+        Route route() {
+            return requireNonNull(recurrentRoute);
+        }
+
         List<AttentionTile> tiles(AttentionKind kind) {
             return requireNonNull(tilesByKind.get(kind));
         }
@@ -29,22 +38,27 @@ record Pass(
         return requireNonNull(rotaries.get(kind));
     }
 
-    static Pass over(Scope scope, ModelConfig config, List<Span> spans, @Nullable Adapter adapter) {
+    static Pass over(Scope scope, ModelConfig config, List<Span> spans, @Nullable Adapter adapter, Loans loans) {
         int rows = spans.stream().mapToInt(Span::rows).sum();
         int[] tokens = new int[rows];
         int[] positions = new int[rows];
         List<Part> parts = new ArrayList<>();
+        Recurrence recurrence = config.architecture.recurrence();
         int row = 0;
         for (Span span : spans) {
             int first = row;
-            parts.add(new Part(span, row, byKind(config, kind -> AttentionTile.cover(scope, span, first))));
+            parts.add(new Part(
+                    span,
+                    row,
+                    byKind(config, kind -> AttentionTile.cover(scope, span, first, kind.window())),
+                    recurrence == null ? null : Route.through(scope, span, row, rows, recurrence.taps())));
             for (int node = span.from(); node < span.to(); node++, row++) {
                 tokens[row] = span.tree().token(node);
                 positions[row] = span.tree().position(node);
             }
         }
         var rotaries = byKind(config, kind -> Rotary.at(scope, positions, kind.frequencies()));
-        return new Pass(scope.ints(tokens), rows, rotaries, parts, adapter);
+        return new Pass(scope.ints(tokens), rows, rotaries, parts, adapter, loans);
     }
 
     private static <T> Map<AttentionKind, T> byKind(ModelConfig config, Function<AttentionKind, T> make) {

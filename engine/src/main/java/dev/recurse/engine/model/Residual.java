@@ -37,6 +37,16 @@ record Residual(RmsNorm norm, Layer layer) implements Layer {
         }
 
         @Override
+        public boolean fillsCache() {
+            return inner.fillsCache();
+        }
+
+        @Override
+        public long keptFloats() {
+            return inner.keptFloats();
+        }
+
+        @Override
         public Layer load(WeightLoader weights) {
             return new Residual(weights.norm(norm), inner.load(weights));
         }
@@ -47,9 +57,12 @@ record Residual(RmsNorm norm, Layer layer) implements Layer {
         Traced update = norm.apply(scope, x).then(normed -> layer.apply(scope, normed, pass));
         Tensor sum = scope.call(ADD, update.value(), x);
         update.value().close();
-        return new Traced(sum, (back, dy, gradients) -> {
-            Tensor dUpdate = back.call(CAST, dy, back.device().computeType().code());
-            return back.call(ADD, update.back(back, dUpdate, gradients), dy);
-        });
+        return new Traced(
+                sum, (back, dy, gradients) -> back.call(ADD, update.back(back, cast(back, dy), gradients), dy));
+    }
+
+    /** From the stream's dtype to the device's. */
+    static Tensor cast(Scope scope, Tensor x) {
+        return scope.call(CAST, x, scope.device().computeType().code());
     }
 }

@@ -8,7 +8,8 @@ import dev.recurse.engine.device.Tensor;
 import java.util.stream.IntStream;
 
 /**
- * Rotary position embeddings for the rows of one pass. Element i of a head pairs with element i + size/2.
+ * Rotary position embeddings for the rows of one pass. They turn the first {@code size} elements of a head, of which
+ * element i pairs with element i + size/2.
  *
  * @param cos [rows, 1, size]
  * @param sin the same, with its first half negated
@@ -22,8 +23,10 @@ record Rotary(Tensor cos, Tensor sin) {
             """);
     private static final Kernel ROTATE = new Kernel("""
             def rotate(x: Tensor, cos: Tensor, sin: Tensor, direction: int) -> Tensor:
-              first, second = x.chunk(2, -1)
-              return (x * cos).addcmul_(torch.cat([second, first], -1), sin, value=direction)
+              size = cos.size(-1)
+              first, second = x[:, :, :size].chunk(2, -1)
+              turned = (x[:, :, :size] * cos).addcmul_(torch.cat([second, first], -1), sin, value=direction)
+              return turned if size == x.size(-1) else torch.cat([turned, x[:, :, size:]], -1)
             """);
 
     static Rotary at(Scope scope, int[] positions, double[] frequencies) {
@@ -41,16 +44,46 @@ record Rotary(Tensor cos, Tensor sin) {
                 scope.call(ROTATE, x, cos, sin, 1), (back, dy, gradients) -> back.call(ROTATE, dy, cos, sin, -1));
     }
 
-    /** Reads both the old keys (rope_theta, rope_scaling) and the new one (rope_parameters). */
+    /** For the whole head. */
     static double[] frequencies(JsonFile config, int headSize) {
-        JsonFile rope = config.section(config.isSet("rope_scaling") ? "rope_scaling" : "rope_parameters");
-        String type = rope.oneOf("rope_type", rope.text("type", "default"), "default", "linear", "llama3");
-        if (rope.number("partial_rotary_factor", config.number("partial_rotary_factor", 1)) != 1) {
+        if (share(config, 1) != 1) {
             throw new ModelException("config.json sets partial_rotary_factor, which is not supported");
         }
-        double base = rope.number("rope_theta", config.number("rope_theta", 10_000));
+        return spanning(config, headSize);
+    }
+
+    /** For the head's first part, as if that were a head of its own. */
+    static double[] partial(JsonFile config, int headSize, double defaultShare) {
+        int size = (int) (headSize * share(config, defaultShare));
+        if (size == 0 || size % 2 != 0 || size > headSize) {
+            throw new ModelException(
+                    "config.json has a partial_rotary_factor that turns %d of %d elements".formatted(size, headSize));
+        }
+        return spanning(config, size);
+    }
+
+    /** Those of the whole head, of which only the fastest turn. */
+    static double[] proportional(double base, int headSize, double share, double factor) {
         return IntStream.range(0, headSize / 2)
-                .mapToDouble(i -> Math.pow(base, -2.0 * i / headSize))
+                .mapToDouble(i -> i < (int) (share * headSize / 2) ? Math.pow(base, -2.0 * i / headSize) / factor : 0)
+                .toArray();
+    }
+
+    /** Reads both the old keys (rope_theta, rope_scaling) and the new one (rope_parameters). */
+    private static JsonFile settings(JsonFile config) {
+        return config.section(config.isSet("rope_scaling") ? "rope_scaling" : "rope_parameters");
+    }
+
+    private static double share(JsonFile config, double fallback) {
+        return settings(config).number("partial_rotary_factor", config.number("partial_rotary_factor", fallback));
+    }
+
+    private static double[] spanning(JsonFile config, int size) {
+        JsonFile rope = settings(config);
+        String type = rope.oneOf("rope_type", rope.text("type", "default"), "default", "linear", "llama3");
+        double base = rope.number("rope_theta", config.number("rope_theta", 10_000));
+        return IntStream.range(0, size / 2)
+                .mapToDouble(i -> Math.pow(base, -2.0 * i / size))
                 .map(frequency -> switch (type) {
                     case "linear" -> frequency / rope.number("factor");
                     case "llama3" -> llama3(frequency, rope);

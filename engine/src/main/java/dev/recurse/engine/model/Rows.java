@@ -4,7 +4,7 @@ import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 
-/** Picks rows of a matrix. */
+/** Picks rows of a matrix, and parts each into heads. */
 public final class Rows {
     private static final Kernel SELECT = new Kernel("""
             def select_rows(x: Tensor, rows: Tensor) -> Tensor:
@@ -15,10 +15,37 @@ public final class Rows {
               return dy.new_zeros([total, dy.size(1)]).index_copy_(0, rows, dy)
             """);
 
+    /** On a GPU only index_put_ adds at repeated rows in a fixed order, and on a CPU only index_add_ does. */
+    private static final Kernel ADD_AT = new Kernel("""
+            def add_at(total: Tensor, rows: Tensor, part: Tensor) -> Tensor:
+              return torch.index_put_(total, [rows], part, True) if total.is_cuda else total.index_add_(0, rows, part)
+            """);
+
+    private static final Kernel SPLIT_HEADS = new Kernel("""
+            def split_heads(x: Tensor, size: int) -> Tensor:
+              return x.unflatten(1, [-1, size])
+            """);
+    private static final Kernel JOIN_HEADS = new Kernel("""
+            def join_heads(x: Tensor) -> Tensor:
+              return x.flatten(1)
+            """);
+
     private Rows() {}
 
     public static Tensor of(Scope scope, Tensor x, Tensor rows) {
         return scope.call(SELECT, x, rows);
+    }
+
+    static void addAt(Scope scope, Tensor total, Tensor rows, Tensor part) {
+        scope.run(ADD_AT, total, rows, part);
+    }
+
+    static Traced splitHeads(Scope scope, Tensor x, int size) {
+        return new Traced(scope.call(SPLIT_HEADS, x, size), (back, dy, gradients) -> back.call(JOIN_HEADS, dy));
+    }
+
+    static Traced joinHeads(Scope scope, Tensor x, int size) {
+        return new Traced(scope.call(JOIN_HEADS, x), (back, dy, gradients) -> back.call(SPLIT_HEADS, dy, size));
     }
 
     static Layer select(Tensor rows) {

@@ -34,19 +34,21 @@ public final class TokenTree {
 
     /** The last node of the tokens after {@code parent}. */
     public int extend(int parent, int[] tokens) {
+        return extend(parent, tokens, 0);
+    }
+
+    /** The same, but in place of any node whose number is below {@code bound} it takes a twin whose number is not. */
+    public int extend(int parent, int[] tokens, int bound) {
         int node = parent;
         for (int token : tokens) {
             node = extend(node, token);
+            if (node < bound) {
+                Node original = nodes.get(node);
+                node = add(original);
+                numbers.put(original, node);
+            }
         }
         return node;
-    }
-
-    /** The node itself if its number is at least {@code bound}, else a twin of it whose number is. */
-    public int atOrAfter(int node, int bound) {
-        if (node >= bound) {
-            return node;
-        }
-        return numbers.compute(nodes.get(node), (key, twin) -> twin != null && twin >= bound ? twin : add(key));
     }
 
     private int add(Node node) {
@@ -60,6 +62,36 @@ public final class TokenTree {
 
     int position(int node) {
         return nodes.get(node).position();
+    }
+
+    int parent(int node) {
+        return nodes.get(node).parent();
+    }
+
+    /** The nodes before {@code bound} that have a child from there on. */
+    BitSet parentsFrom(int bound) {
+        BitSet parents = new BitSet(bound);
+        for (int node = bound; node < size(); node++) {
+            if (parent(node) != ROOT && parent(node) < bound) {
+                parents.set(parent(node));
+            }
+        }
+        return parents;
+    }
+
+    /** These nodes, each with its {@code window - 1} nearest ancestors. */
+    BitSet withWindows(int from, int to, int window) {
+        BitSet seen = new BitSet(to);
+        seen.set(from, to);
+        for (int start = from; start < to; start++) {
+            // A parent among these sees all that its child does.
+            int node = parent(start);
+            for (int left = window - 1; left > 0 && node != ROOT && node < from; left--) {
+                seen.set(node);
+                node = parent(node);
+            }
+        }
+        return seen;
     }
 
     BitSet withAncestors(int from, int to) {

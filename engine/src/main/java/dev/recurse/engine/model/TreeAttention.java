@@ -5,23 +5,22 @@ import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 
 /**
- * Softmax attention in which each token sees its ancestors, a tile of queries at a time. The way back recomputes a
+ * Softmax attention in which each token sees its ancestors within a window, a tile of queries at a time. The way back recomputes a
  * tile's probabilities, so memory grows with the number of tokens and not with its square.
  */
 final class TreeAttention {
     private static final Kernel ARRANGE = new Kernel("""
-            def arrange(qk: Tensor, v: Tensor, scale: float) -> Tuple[Tensor, Tensor, Tensor]:
-              rows, key_heads, size = v.size()
-              query_heads = qk.size(1) - key_heads
-              q = (qk[:, :query_heads] * scale).view([rows, key_heads, -1, size]).transpose(0, 1).contiguous()
-              kv = torch.stack([qk[:, query_heads:].transpose(0, 1), v.transpose(0, 1)])
-              return q, kv, v.new_empty([rows, query_heads * size])
+            def arrange(heads: Tensor, query_heads: int, key_heads: int, scale: float) -> Tuple[Tensor, Tensor]:
+              rows, _, size = heads.size()
+              q = (heads[:, :query_heads] * scale).view([rows, key_heads, -1, size]).transpose(0, 1).contiguous()
+              return q, q.new_empty([rows, query_heads * size])
             """);
-    private static final Kernel STORE = new Kernel("""
-            def store(cache: Tensor, layer: int, slot: int, kv: Tensor, row: int, rows: int) -> Tensor:
-              stored = cache[layer]
-              stored.narrow(2, slot, rows).copy_(kv.narrow(2, row, rows))
-              return stored
+    private static final Kernel STORED = new Kernel("""
+            def stored(cache: Tensor, layer: int, stores: bool, slot: int, kv: Tensor, row: int, rows: int) -> Tensor:
+              kept = cache[layer]
+              if stores:
+                kept.narrow(2, slot, rows).copy_(kv.narrow(2, row, rows))
+              return kept
             """);
     private static final Kernel FORWARD = new Kernel("""
             def attend(out: Tensor, queries: Tensor, stored: Tensor, row: int, keys: Tensor, mask: Tensor) -> Tensor:
@@ -56,9 +55,8 @@ final class TreeAttention {
               return dkv.narrow(2, 0, width).add_(d_tile)
             """);
     private static final Kernel FINISH_BACKWARD = new Kernel("""
-            def finish_backward(dq: Tensor, dkv: Tensor, scale: float) -> Tuple[Tensor, Tensor]:
-              by_row = torch.to(dkv, dq.dtype).transpose(1, 2)
-              return torch.cat([dq.mul_(scale).transpose(0, 1).flatten(1, 2), by_row[0]], 1), by_row[1]
+            def finish_backward(dq: Tensor, scale: float) -> Tensor:
+              return dq.mul_(scale).transpose(0, 1).flatten(1, 2)
             """);
 
     private final AttentionKind kind;
@@ -72,21 +70,32 @@ final class TreeAttention {
     /** [rows, query heads * size]. */
     private final Tensor output;
 
-    TreeAttention(Scope scope, AttentionKind kind, Tensor queriesAndKeys, Tensor values) {
+    /** The queries are the first of {@code heads}, which is [rows, heads, size]. */
+    TreeAttention(Scope scope, AttentionKind kind, Tensor heads, Tensor keysAndValues) {
         this.kind = kind;
-        Tensor[] arranged = scope.callForTuple(ARRANGE, queriesAndKeys, values, kind.scale());
+        this.keysAndValues = keysAndValues;
+        Tensor[] arranged = scope.callForTuple(
+                ARRANGE, heads, kind.heads().queries(), kind.heads().keys(), kind.scale());
         queries = arranged[0];
-        keysAndValues = arranged[1];
-        output = arranged[2];
+        output = arranged[1];
     }
 
-    Tensor forward(Scope scope, Pass pass, int layer) {
+    /** Reads a layer of each span's cache, after adding the span's keys and values to it if it {@code stores}. */
+    Tensor forward(Scope scope, Pass pass, int layer, boolean stores) {
         for (Pass.Part part : pass.parts()) {
             Span span = part.span();
             KvBuffer cache = span.cache();
             Tensor stored = cache == null
                     ? keysAndValues
-                    : scope.call(STORE, cache.tensor(kind), layer, span.from(), keysAndValues, part.row(), span.rows());
+                    : scope.call(
+                            STORED,
+                            cache.tensor(kind),
+                            layer,
+                            stores,
+                            span.from(),
+                            keysAndValues,
+                            part.row(),
+                            span.rows());
             for (AttentionTile tile : part.tiles(kind)) {
                 tile.withMask(mask -> scope.run(FORWARD, output, queries, stored, tile.row(), tile.keys(), mask));
             }
@@ -94,13 +103,13 @@ final class TreeAttention {
         return output;
     }
 
-    /** For a pass over one whole tree. Returns the gradients of the constructor's two tensors. */
+    /** For a pass over one whole tree. Returns the gradient of the queries, and in float32 that of the keys and values. */
     Tensor[] backward(Scope scope, Pass pass, Tensor dOutput) {
         Tensor[] sums = scope.callForTuple(START_BACKWARD, queries, keysAndValues);
         for (AttentionTile tile : pass.parts().get(0).tiles(kind)) {
             tile.withMask(mask -> scope.run(
                     BACKWARD, sums[0], sums[1], dOutput, queries, keysAndValues, tile.row(), tile.keys(), mask));
         }
-        return scope.callForTuple(FINISH_BACKWARD, sums[0], sums[1], kind.scale());
+        return new Tensor[] {scope.call(FINISH_BACKWARD, sums[0], kind.scale()), sums[1]};
     }
 }

@@ -13,13 +13,29 @@ record WeightLoader(Scope scope, TensorSource files, ModelConfig config) {
             def concatenate(first: Tensor, second: Tensor) -> Tensor:
               return torch.cat([first, second])
             """);
+    private static final Kernel ADD_ONE = new Kernel("""
+            def add_one(weight: Tensor) -> Tensor:
+              return weight.add_(1)
+            """);
 
     Tensor tensor(String name) {
         return files.read(scope, name, scope.device().computeType());
     }
 
+    Tensor floats(String name) {
+        return files.read(scope, name, Dtype.FLOAT32);
+    }
+
     RmsNorm norm(String name) {
-        return new RmsNorm(files.read(scope, name, Dtype.FLOAT32), config.normEpsilon, WeightGradient.of(name));
+        Tensor weight = floats(name);
+        if (config.architecture.addsOne().test(name)) {
+            scope.run(ADD_ONE, weight);
+        }
+        return new RmsNorm(weight, config.normEpsilon, WeightGradient.of(name));
+    }
+
+    RmsNorm normWithoutWeight() {
+        return new RmsNorm(scope.floats(1), config.normEpsilon, (back, gradient, gradients) -> {});
     }
 
     WeightLoader on(ComputeDevice device) {

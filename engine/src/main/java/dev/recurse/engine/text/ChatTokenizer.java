@@ -18,6 +18,7 @@ import tools.jackson.databind.JsonNode;
  */
 public final class ChatTokenizer implements AutoCloseable {
     private final Vocabulary vocabulary;
+    private final ThinkingTags tags;
     private final PromptFrame direct;
     private final PromptFrame thoughtful;
     private final boolean directOpensThinking;
@@ -32,8 +33,9 @@ public final class ChatTokenizer implements AutoCloseable {
         PromptFrame on = PromptFrame.of(template, true);
         direct = off.map(vocabulary::trusted);
         thoughtful = on.map(vocabulary::trusted);
-        directOpensThinking = off.opensThinking();
-        thoughtfulOpensThinking = on.opensThinking();
+        tags = ThinkingTags.of(vocabulary);
+        directOpensThinking = tags.areOpenAfter(off.after());
+        thoughtfulOpensThinking = tags.areOpenAfter(on.after());
 
         Set<Integer> stops = new LinkedHashSet<>();
         Optional.ofNullable(files.specialTokens().get("eos_token"))
@@ -80,7 +82,7 @@ public final class ChatTokenizer implements AutoCloseable {
 
     /** Closes a thinking block, with the model's own token if it has one. */
     public int[] endOfThinking() {
-        return vocabulary.encode(vocabulary.trusted("\n</think>"));
+        return vocabulary.encode(vocabulary.trusted("\n" + tags.close()));
     }
 
     public int[] encode(String text) {

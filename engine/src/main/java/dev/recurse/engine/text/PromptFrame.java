@@ -31,10 +31,6 @@ record PromptFrame(String before, String after, boolean trims) {
         return before + (trims ? strip(text) : text) + after;
     }
 
-    boolean opensThinking() {
-        return after.lastIndexOf("<think>") > after.lastIndexOf("</think>");
-    }
-
     /** Python's strip, which unlike Java's also takes no-break spaces and NEL. */
     private static String strip(String text) {
         int start = 0;

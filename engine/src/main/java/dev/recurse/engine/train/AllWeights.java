@@ -79,7 +79,10 @@ final class AllWeights implements Trainable {
 
     @Override
     public List<Parameter> parameters() {
-        return List.copyOf(parameters.values());
+        List<TensorSpec> constants = config.constants();
+        return parameters.values().stream()
+                .filter(parameter -> !constants.contains(parameter.spec()))
+                .toList();
     }
 
     @Override

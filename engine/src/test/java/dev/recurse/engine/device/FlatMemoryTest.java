@@ -25,6 +25,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @EnabledOnOs(value = OS.LINUX, disabledReason = "asks glibc how much is allocated")
 class FlatMemoryTest {
@@ -54,9 +56,10 @@ class FlatMemoryTest {
         }
     }
 
-    @Test
-    void sampleTrainAndSwapWeightsManyTimes(@TempDir Path folder) {
-        try (LanguageModel model = Fixtures.model("qwen3");
+    @ParameterizedTest
+    @ValueSource(strings = {"qwen3", "qwen3_5", "gemma4"})
+    void sampleTrainAndSwapWeightsManyTimes(String family, @TempDir Path folder) {
+        try (LanguageModel model = Fixtures.model(family);
                 KvMemory memory = new KvMemory(1 << 24);
                 Trainer trainer = Trainer.fresh(model, new LoraSettings(16, 16), 1, new TrainerSettings(512, false))) {
             long[] samples = new long[40];

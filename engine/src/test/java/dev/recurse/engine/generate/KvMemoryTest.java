@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class KvMemoryTest {
     private static final int[] TRUNK = Fixtures.randomTokens(1, 300);
@@ -62,10 +62,10 @@ class KvMemoryTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"float32", "bfloat16"})
-    void anIsolatedRequestGivesTheSameBitsWhateverRunsOrIsCached(String dtype) {
+    @CsvSource({"qwen3,float32", "qwen3,bfloat16", "qwen3_5,float32", "gemma4,float32"})
+    void anIsolatedRequestGivesTheSameBitsWhateverRunsOrIsCached(String family, String dtype) {
         GenerationRequest request = Requests.branches(TRUNK, 1, true);
-        try (LanguageModel typed = LanguageModel.load(Fixtures.device(dtype), Fixtures.MODELS.resolve("qwen3"));
+        try (LanguageModel typed = LanguageModel.load(Fixtures.device(dtype), Fixtures.MODELS.resolve(family));
                 KvMemory memory = new KvMemory(1 << 26);
                 Batcher batcher = new Batcher(typed, null, memory)) {
             List<Generated> alone = Fixtures.finish(batcher, request);
@@ -81,6 +81,39 @@ class KvMemoryTest {
                 Requests.assertAlike(Fixtures.finish(batcher, request), alone, 0);
                 assertThat(company).allSatisfy(future -> assertThat(future).isCompleted());
             }
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false,100", "true,24"})
+    void aRecurrentModelGoesOnFromAWholeTrunkOrFromWhereTwoHaveParted(boolean isolated, int fork) {
+        int[] opening = Arrays.copyOf(TRUNK, 100);
+        try (LanguageModel recurrent = Fixtures.model("qwen3_5");
+                KvMemory memory = new KvMemory(1 << 26);
+                Batcher batcher = new Batcher(recurrent, null, memory)) {
+            assertThat(cost(batcher, isolated, TRUNK, 0)).isEqualTo(301);
+            assertThat(cost(batcher, isolated, TRUNK, 0)).isEqualTo(1);
+            assertThat(cost(batcher, isolated, Fixtures.concat(opening, 0), 0, 1))
+                    .isEqualTo(103);
+            assertThat(cost(batcher, isolated, Fixtures.concat(opening, 1), 0, 1))
+                    .isEqualTo(103 - fork);
+        }
+    }
+
+    @Test
+    void eachSequenceOfARecurrentModelReservesAState() {
+        try (LanguageModel recurrent = Fixtures.model("qwen3_5");
+                KvMemory memory = new KvMemory(1 << 26);
+                Batcher batcher = new Batcher(recurrent, null, memory)) {
+            var future = batcher.submit(Requests.of(IntStream.range(0, 5)
+                    .mapToObj(seed -> Fixtures.free(new int[] {5}, 3, 1, seed))
+                    .toArray(Sequence[]::new)));
+            batcher.step();
+
+            long keysAndValues = 16 * (2 * 2 * 2 * 16);
+            long state = 3 * (4 * 8 * 6 + 3 * (2 * 2 * 8 + 4 * 6));
+            assertThat(future).isNotDone();
+            assertThat(memory.usedBytes()).isEqualTo((keysAndValues + 5 * state) * Float.BYTES);
         }
     }
 

@@ -41,7 +41,7 @@ class ChatTokenizerTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"llama", "qwen2", "qwen3"})
+    @ValueSource(strings = {"llama", "qwen2", "qwen3", "qwen3_5", "gemma4"})
     void promptsAreThoseOfTransformers(String family) throws IOException {
         List<String> goldens = Files.readAllLines(MODELS.resolve(family).resolve("golden_prompts.jsonl"));
         assertThat(goldens).isNotEmpty();
@@ -58,7 +58,7 @@ class ChatTokenizerTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"llama", "qwen2", "qwen3"})
+    @ValueSource(strings = {"llama", "qwen2", "qwen3", "qwen3_5", "gemma4"})
     void addedTokensInTextStayText(String family) {
         JsonNode added = JsonMapper.shared()
                 .readTree(MODELS.resolve(family).resolve("tokenizer.json"))
@@ -132,6 +132,18 @@ class ChatTokenizerTest {
                 withTemplate("{{ messages[0].content }}<think>{% if not enable_thinking %}</think>{% endif %}")) {
             assertThat(tokenizer.opensThinking(true)).isTrue();
             assertThat(tokenizer.opensThinking(false)).isFalse();
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"qwen3,false,</think>", "qwen3_5,true,</think>", "gemma4,false,<channel|>"})
+    void eachFamilyThinksAndStopsInItsOwnTokens(String family, boolean opens, String close) {
+        try (ChatTokenizer tokenizer = load(family)) {
+            assertThat(tokenizer.opensThinking(true)).isEqualTo(opens);
+            assertThat(tokenizer.opensThinking(false)).isFalse();
+            assertThat(tokenizer.endOfThinking()).hasSize(2);
+            assertThat(tokenizer.decode(tokenizer.endOfThinking())).isEqualTo("\n" + close);
+            assertThat(tokenizer.endOfTurn()).isEqualTo(2);
         }
     }
 

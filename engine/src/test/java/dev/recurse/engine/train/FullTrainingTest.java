@@ -32,7 +32,7 @@ class FullTrainingTest {
     private static final TrainerSettings ROOMY = new TrainerSettings(512, false);
 
     static Stream<String> families() {
-        return Stream.of("llama", "qwen2", "qwen3");
+        return Stream.of("llama", "qwen2", "qwen3", "qwen3_5", "gemma4");
     }
 
     private static Checkpoint checkpoint(String family) {
@@ -71,7 +71,9 @@ class FullTrainingTest {
             ParityTest.assertMatches(trainer.gradient(), golden, "gradient.");
             trainer.update(ADAM);
             train(trainer, family, 2, ADAM);
-            ParityTest.assertMatches(Fixtures.tensors(saved(trainer, folder)), golden, "trained.");
+            Map<String, float[]> trained = Fixtures.tensors(saved(trainer, folder));
+            checkpoint(family).config().constants().forEach(constant -> trained.remove(constant.name()));
+            ParityTest.assertMatches(trained, golden, "trained.");
         }
     }
 

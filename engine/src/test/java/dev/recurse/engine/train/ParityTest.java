@@ -23,7 +23,7 @@ class ParityTest {
     private static final float TOLERANCE = 1e-4f;
 
     static Stream<Arguments> models() {
-        return Stream.of("llama", "qwen2", "qwen3")
+        return Stream.of("llama", "qwen2", "qwen3", "qwen3_5", "gemma4")
                 .flatMap(family -> Stream.of(Arguments.of(family, true), Arguments.of(family, false)));
     }
 
@@ -78,7 +78,15 @@ class ParityTest {
                 .containsExactlyInAnyOrderElementsOf(golden.keySet().stream()
                         .filter(name -> name.startsWith(prefix))
                         .toList());
-        ours.forEach((name, values) ->
-                assertThat(values).as(name).containsExactly(golden.get(prefix + name), within(TOLERANCE)));
+        ours.forEach((name, values) -> assertClose(name, values, golden.get(prefix + name)));
+    }
+
+    /** Rounding grows with a tensor's largest element, so where that is over 1 the tolerance does too. */
+    static void assertClose(String name, float[] values, float[] expected) {
+        float scale = 1;
+        for (float value : expected) {
+            scale = Math.max(scale, Math.abs(value));
+        }
+        assertThat(values).as(name).containsExactly(expected, within(TOLERANCE * scale));
     }
 }

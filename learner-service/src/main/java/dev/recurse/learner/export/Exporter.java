@@ -1,12 +1,12 @@
 package dev.recurse.learner.export;
 
-import dev.recurse.engine.train.Trainer;
 import dev.recurse.core.export.ExportRequest;
 import dev.recurse.core.request.InvalidRequestException;
 import dev.recurse.core.weights.Artifact;
 import dev.recurse.core.weights.BaseModel;
 import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.engine.hub.DownloadProgress;
+import dev.recurse.engine.train.Trainer;
 import dev.recurse.worker.portable.PortableAdapter;
 import dev.recurse.worker.weights.AdapterFiles;
 import dev.recurse.worker.weights.ModelSource;

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Prompts and replies in one model's tokens. Sampler, warm start and planner all go through here, and so agree. */
 public final class ModelText {
-    /** Beyond its tokens, a sequence reserves a place for each part of its reply, and is rounded up. */
+    /** A margin, since a sequence's reservation is rounded up. */
     private static final int KV_SLACK = 512;
 
     private final ChatTokenizer tokenizer;
@@ -32,8 +32,9 @@ public final class ModelText {
     private @Nullable Set<Integer> lineEnds;
 
     private ModelText(ChatTokenizer tokenizer, ModelConfig config, long kvValues) {
-        this.context =
-                (int) Math.max(0, Math.min(config.contextLength(), kvValues / config.kvValuesPerToken() - KV_SLACK));
+        // Counted in 16-bit numbers, which is too many on a float32 device and never too few.
+        long room = kvValues - config.stateBytesPerSequence() / Short.BYTES;
+        this.context = (int) Math.max(0, Math.min(config.contextLength(), room / config.kvValuesPerToken() - KV_SLACK));
         this.tokenizer = tokenizer;
         this.config = config;
     }

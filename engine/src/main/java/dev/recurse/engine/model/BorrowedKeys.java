@@ -1,0 +1,53 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.checkpoint.TensorSpec;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+import java.util.List;
+
+/** The heads of an attention layer that has only queries. It reads the keys of the last layer of its kind with any. */
+record BorrowedKeys(AttentionKind kind, RmsNorm queryNorm) implements Layer {
+    record Spec(String prefix, int hiddenSize, AttentionKind kind, boolean biased) implements BlockSpec {
+        @Override
+        public List<LinearSpec> linears() {
+            var query = new LinearSpec.Member(
+                    "q_proj", kind.heads().queries() * kind.heads().size());
+            var output = new LinearSpec.Member("o_proj", hiddenSize);
+            return List.of(
+                    new LinearSpec(prefix + "self_attn.", hiddenSize, biased, List.of(query)),
+                    new LinearSpec(prefix + "self_attn.", query.outputs(), biased, List.of(output)));
+        }
+
+        @Override
+        public List<TensorSpec> otherTensors() {
+            return List.of(TensorSpec.of(
+                    prefix + "self_attn.q_norm.weight", kind.heads().size()));
+        }
+
+        @Override
+        public Layer load(WeightLoader weights) {
+            return new Attention(
+                    weights.linear(linears().get(0)),
+                    new BorrowedKeys(kind, weights.norm(otherTensors().get(0).name())),
+                    weights.linear(linears().get(1)));
+        }
+    }
+
+    @Override
+    public Traced apply(Scope scope, Tensor projected, Pass pass) {
+        return Rows.splitHeads(scope, projected, kind.heads().size())
+                .then(heads -> queryNorm.apply(scope, heads))
+                .then(normed -> pass.rotary(kind).apply(scope, normed))
+                .then(queries -> attend(scope, queries, pass));
+    }
+
+    private Traced attend(Scope scope, Tensor queries, Pass pass) {
+        var attention = new TreeAttention(scope, kind, queries, pass.loans().borrow(scope, kind.loanName()));
+        queries.close();
+        return new Traced(attention.forward(scope, pass, kind.cachedLayers() - 1, false), (back, dy, gradients) -> {
+            Tensor[] parts = attention.backward(back, pass, dy);
+            pass.loans().addGradient(kind.loanName(), parts[1]);
+            return parts[0];
+        });
+    }
+}

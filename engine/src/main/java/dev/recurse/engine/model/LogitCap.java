@@ -1,0 +1,25 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.Kernel;
+import dev.recurse.engine.device.Scope;
+
+/** {@code cap * tanh(logits / cap)}, in float32: bfloat16 is too coarse for a tanh near 1. */
+record LogitCap(double cap) {
+    private static final Kernel FORWARD = new Kernel("""
+            def capped(logits: Tensor, cap: float) -> Tensor:
+              return (torch.to(logits, 6) / cap).tanh_().mul_(cap)
+            """);
+    private static final Kernel BACKWARD = new Kernel("""
+            def capped_backward(dy: Tensor, logits: Tensor, cap: float) -> Tensor:
+              return torch.to(torch.tanh_backward(dy.view_as(logits), (torch.to(logits, 6) / cap).tanh_()), logits.dtype)
+            """);
+
+    static final LogitCap NONE = new LogitCap(0);
+
+    Traced after(Scope scope, Traced logits) {
+        return cap == 0
+                ? logits
+                : logits.then(x ->
+                        new Traced(scope.call(FORWARD, x, cap), (back, dy, unused) -> back.call(BACKWARD, dy, x, cap)));
+    }
+}

@@ -1,0 +1,66 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.Kernel;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The heads of an attention layer whose input holds each row's queries, keys and values. It closes that input. */
+record OwnKeys(
+        int layer,
+        AttentionKind kind,
+        @Nullable RmsNorm headNorm,
+        @Nullable RmsNorm valueNorm,
+        boolean lends) implements Layer {
+    private static final Kernel SPLIT = new Kernel("""
+            def split(projected: Tensor, rotated_heads: int, size: int) -> Tuple[Tensor, Tensor]:
+              heads = projected.view([projected.size(0), -1, size])
+              return heads[:, :rotated_heads], heads[:, rotated_heads:]
+            """);
+    private static final Kernel STACK = new Kernel("""
+            def stack_keys(qk: Tensor, v: Tensor) -> Tensor:
+              return torch.stack([qk[:, -v.size(1):].transpose(0, 1), v.transpose(0, 1)])
+            """);
+    private static final Kernel UNSTACK = new Kernel("""
+            def unstack_keys(dq: Tensor, dkv: Tensor) -> Tuple[Tensor, Tensor]:
+              by_row = torch.to(dkv, dq.dtype).transpose(1, 2)
+              return torch.cat([dq, by_row[0]], 1), by_row[1]
+            """);
+    private static final Kernel JOIN = new Kernel("""
+            def join(queries_and_keys: Tensor, values: Tensor) -> Tensor:
+              return torch.cat([queries_and_keys, values], 1).flatten(1)
+            """);
+
+    @Override
+    public Traced apply(Scope scope, Tensor projected, Pass pass) {
+        Attention.Heads heads = kind.heads();
+        // Queries and keys are treated alike until they meet, so they travel as one tensor.
+        Tensor[] split = scope.callForTuple(SPLIT, projected, heads.queries() + heads.keys(), heads.size());
+        Traced rotated =
+                normed(scope, headNorm, split[0]).then(x -> pass.rotary(kind).apply(scope, x));
+        Traced values = normed(scope, valueNorm, split[1]);
+        Tensor keysAndValues = scope.call(STACK, rotated.value(), values.value());
+        TreeAttention attention = new TreeAttention(scope, kind, rotated.value(), keysAndValues);
+        List.of(projected, values.value(), rotated.value()).forEach(Tensor::close);
+        if (headNorm == null) {
+            split[0].close();
+        }
+        if (lends) {
+            pass.loans().lend(kind.loanName(), keysAndValues);
+        }
+        return new Traced(attention.forward(scope, pass, layer, true), (back, dy, gradients) -> {
+            Tensor[] own = attention.backward(back, pass, dy);
+            if (lends) {
+                pass.loans().addGradient(kind.loanName(), own[1]);
+            }
+            Tensor[] parts =
+                    back.callForTuple(UNSTACK, own[0], lends ? pass.loans().gradient(kind.loanName()) : own[1]);
+            return back.call(JOIN, rotated.back(back, parts[0], gradients), values.back(back, parts[1], gradients));
+        });
+    }
+
+    private static Traced normed(Scope scope, @Nullable RmsNorm norm, Tensor x) {
+        return norm == null ? new Traced(x, (back, dy, gradients) -> dy) : norm.apply(scope, x);
+    }
+}
