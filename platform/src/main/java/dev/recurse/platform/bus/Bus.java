@@ -9,12 +9,13 @@ import java.util.function.Function;
  * run on the consumer's thread, so they only enqueue. Subscriptions last until the service stops.
  */
 public interface Bus {
-    /** Returns once the broker has the message, and throws if it would not take it. */
+    /** Returns once the broker has the message, and throws if it would not take it: {@link OversizeException} if it never will. */
     <T> void publish(Topic<T> topic, T message);
 
     /**
      * Shares a topic among the service's replicas. A message is acknowledged when its future completes, and
-     * consumption pauses while {@code capacity} of them are open.
+     * consumption pauses while {@code capacity} of them are open. One that cannot be read, or whose future ends
+     * with a {@link PoisonException}, goes to the dead letters.
      */
     <T> void share(Topic<T> topic, int capacity, Function<T, CompletableFuture<?>> handler);
 

@@ -18,7 +18,7 @@ public class BusConfiguration {
             BusSettings settings,
             @Value("${spring.application.name}") String service,
             MeterRegistry meters) {
-        return new StreamBus(new KafkaBindings(binders, settings), service, settings.consume(), meters);
+        return new StreamBus(new KafkaBindings(binders, settings), service, settings, meters);
     }
 
     /** A consumer that watches a topic commits nothing, so its lag means nothing, and each start names it anew. */

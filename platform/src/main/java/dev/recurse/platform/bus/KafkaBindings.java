@@ -34,7 +34,7 @@ final class KafkaBindings {
         kafka.getConfiguration().put("buffer.memory", maxBytes());
         ExtendedProducerProperties<KafkaProducerProperties> properties = new ExtendedProducerProperties<>(kafka);
         properties.populateBindingName(topic + "-out");
-        properties.setHeaderMode(HeaderMode.none);
+        properties.setHeaderMode(topic.equals(DeadLetters.TOPIC) ? HeaderMode.headers : HeaderMode.none);
         return binder().bindProducer(settings.prefix() + topic, channel, properties);
     }
 
@@ -64,7 +64,10 @@ final class KafkaBindings {
     private Map<String, String> topicProperties() {
         return Map.of(
                 "max.message.bytes", maxBytes(),
-                "retention.ms", String.valueOf(settings.retention().toMillis()));
+                "retention.ms", String.valueOf(settings.retention().toMillis()),
+                // Kafka removes whole segments, and by default fills one for a week.
+                "segment.ms",
+                        String.valueOf(Math.max(60_000, settings.retention().toMillis() / 4)));
     }
 
     private String maxBytes() {

@@ -3,6 +3,7 @@ package dev.recurse.platform.bus;
 import static java.util.Objects.requireNonNull;
 
 import dev.recurse.platform.json.Json;
+import dev.recurse.platform.log.Reasons;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
@@ -10,7 +11,6 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -21,22 +21,24 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.cloud.stream.binder.Binding;
 import org.springframework.context.SmartLifecycle;
+import org.springframework.core.NestedExceptionUtils;
 import org.springframework.integration.channel.DirectChannel;
 import org.springframework.kafka.support.Acknowledgment;
 import org.springframework.kafka.support.KafkaHeaders;
 import org.springframework.messaging.Message;
 import org.springframework.messaging.MessageChannel;
 import org.springframework.messaging.support.MessageBuilder;
-import tools.jackson.core.JacksonException;
 
 /** The bus on Kafka. Consumers start after every other part of the service, and stop before any. */
 final class StreamBus implements Bus, SmartLifecycle, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(StreamBus.class);
-    private static final String DEAD_LETTERS = "dead-letters";
+    /** Room in a record for its key and framing. */
+    private static final int RECORD_OVERHEAD = 1024;
 
     private final KafkaBindings kafka;
     private final String service;
-    private final boolean consumes;
+    private final BusSettings settings;
+    private final DeadLetters deadLetters;
     private final MeterRegistry meters;
     private final Map<String, MessageChannel> channels = new ConcurrentHashMap<>();
     private final List<Binding<?>> producers = new CopyOnWriteArrayList<>();
@@ -44,18 +46,28 @@ final class StreamBus implements Bus, SmartLifecycle, AutoCloseable {
     private final List<Binding<?>> consumers = new ArrayList<>();
     private volatile boolean running;
 
-    StreamBus(KafkaBindings kafka, String service, boolean consumes, MeterRegistry meters) {
+    StreamBus(KafkaBindings kafka, String service, BusSettings settings, MeterRegistry meters) {
         this.kafka = kafka;
         this.service = service;
-        this.consumes = consumes;
+        this.settings = settings;
+        deadLetters = new DeadLetters(this, letter -> send(DeadLetters.TOPIC, letter));
         this.meters = meters;
         // An alert sees the first dead letter only if the series was there before it.
-        published(DEAD_LETTERS).increment(0);
+        published(DeadLetters.TOPIC).increment(0);
     }
 
     @Override
     public <T> void publish(Topic<T> topic, T message) {
-        send(topic.name(), topic.key().apply(message), Json.bytes(message));
+        byte[] payload = Json.bytes(message);
+        long limit = settings.maxMessageSize().toBytes() - RECORD_OVERHEAD;
+        if (payload.length > limit) {
+            throw new OversizeException(topic.name(), payload.length, limit);
+        }
+        send(
+                topic.name(),
+                MessageBuilder.withPayload(payload)
+                        .setHeader(KafkaHeaders.KEY, topic.key().apply(message).getBytes(StandardCharsets.UTF_8))
+                        .build());
     }
 
     @Override
@@ -76,8 +88,13 @@ final class StreamBus implements Bus, SmartLifecycle, AutoCloseable {
 
     @Override
     public <T> void watch(Topic<T> topic, Consumer<T> handler) {
-        subscribe(() -> kafka.consumer(
-                topic.name(), null, message -> decode(topic, message).ifPresent(handler)));
+        subscribe(() -> kafka.consumer(topic.name(), null, message -> {
+            try {
+                deadLetters.decode(topic, message).ifPresent(handler);
+            } catch (RuntimeException e) {
+                notHandled(topic, message, e);
+            }
+        }));
     }
 
     private <T> void deliver(
@@ -88,7 +105,8 @@ final class StreamBus implements Bus, SmartLifecycle, AutoCloseable {
                         ::acknowledge);
         Timer.Sample taken = Timer.start(meters);
         var unused = CompletableFuture.completedFuture(message)
-                .thenCompose(raw -> decode(topic, raw)
+                .thenCompose(raw -> deadLetters
+                        .decode(topic, raw)
                         .map(handler)
                         .orElseGet(() -> CompletableFuture.completedFuture(null))
                         .thenRun(() -> {}))
@@ -96,10 +114,7 @@ final class StreamBus implements Bus, SmartLifecycle, AutoCloseable {
                     // Work that a shutdown cut short stays unacknowledged, for the next consumer.
                     if (running) {
                         if (failure != null) {
-                            LOG.error(
-                                    "A message on {} was not handled; its sender will ask again",
-                                    topic.name(),
-                                    failure);
+                            notHandled(topic, message, failure);
                         }
                         taken.stop(meters.timer("recurse.bus.handled", "topic", topic.name()));
                         done.run();
@@ -107,22 +122,16 @@ final class StreamBus implements Bus, SmartLifecycle, AutoCloseable {
                 });
     }
 
-    private <T> Optional<T> decode(Topic<T> topic, Message<?> message) {
-        byte[] payload = message.getPayload() instanceof byte[] bytes ? bytes : new byte[0];
-        try {
-            return Optional.ofNullable(Json.read(payload, topic.type()));
-        } catch (JacksonException e) {
-            LOG.error("A message on {} cannot be read, and goes to {}: {}", topic.name(), DEAD_LETTERS, e.getMessage());
-            send(DEAD_LETTERS, topic.name(), payload);
-            return Optional.empty();
+    private void notHandled(Topic<?> topic, Message<?> message, Throwable failure) {
+        if (NestedExceptionUtils.getMostSpecificCause(failure) instanceof PoisonException poison) {
+            deadLetters.setAside(topic, message, Reasons.of(poison));
+        } else if (running) {
+            LOG.error("A message on {} was not handled; its sender will ask again", topic.name(), failure);
         }
     }
 
-    private void send(String topic, String key, byte[] payload) {
-        channels.computeIfAbsent(topic, this::bindProducer)
-                .send(MessageBuilder.withPayload(payload)
-                        .setHeader(KafkaHeaders.KEY, key.getBytes(StandardCharsets.UTF_8))
-                        .build());
+    private void send(String topic, Message<byte[]> message) {
+        channels.computeIfAbsent(topic, this::bindProducer).send(message);
         published(topic).increment();
     }
 
@@ -137,7 +146,7 @@ final class StreamBus implements Bus, SmartLifecycle, AutoCloseable {
     }
 
     private synchronized void subscribe(Supplier<Binding<?>> subscription) {
-        if (!consumes) {
+        if (!settings.consume()) {
             return;
         }
         subscriptions.add(subscription);

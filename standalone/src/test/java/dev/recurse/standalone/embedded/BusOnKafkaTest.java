@@ -4,13 +4,30 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.recurse.core.instance.Verdict;
+import dev.recurse.core.message.JudgeTask;
+import dev.recurse.core.message.Judged;
+import dev.recurse.core.message.Purpose;
+import dev.recurse.core.message.TaskKey;
+import dev.recurse.core.message.TaskResult;
+import dev.recurse.core.rollout.Audit;
+import dev.recurse.core.rollout.Group;
+import dev.recurse.core.rollout.Rollout;
+import dev.recurse.core.rollout.Trace;
 import dev.recurse.platform.bus.Bus;
 import dev.recurse.platform.bus.BusConfiguration;
+import dev.recurse.platform.bus.OversizeException;
+import dev.recurse.platform.bus.PoisonException;
 import dev.recurse.platform.bus.Topic;
+import dev.recurse.platform.bus.Topics;
+import dev.recurse.platform.json.Json;
 import dev.recurse.platform.launch.Services;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,9 +36,16 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.Config;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.SaslAuthenticationException;
+import org.apache.kafka.common.serialization.StringDeserializer;
 import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -42,6 +66,7 @@ class BusOnKafkaTest {
     @Import(BusConfiguration.class)
     static class Service {}
 
+    private static final int VOCABULARY = 248_320;
     private static EmbeddedKafka kafka;
     private static ConfigurableApplicationContext service;
     private static Bus bus;
@@ -106,10 +131,34 @@ class BusOnKafkaTest {
         Topic<Note> topic = topic("poisoned");
         bus.publish(new Topic<>("poisoned", int[].class, numbers -> "key"), new int[] {1, 2});
         bus.publish(topic, new Note("sound"));
+
         assertThat(shared(topic).take().text()).isEqualTo("sound");
-        assertThat(shared(new Topic<>("dead-letters", int[].class, numbers -> "key"))
-                        .take())
-                .containsExactly(1, 2);
+        ConsumerRecord<String, String> letter = deadLetterFrom("poisoned");
+        assertThat(List.of(letter.key(), letter.value())).containsExactly("key", "[1,2]");
+        assertThat(header(letter, "reason")).contains("cannot be read");
+    }
+
+    @Test
+    void tellsOnlyTheJobOfATaskThatItCannotRead() throws InterruptedException {
+        TaskKey spoilt = new TaskKey("spoilt", Purpose.BATCH, "set", 0, 3);
+        TaskKey sound = new TaskKey("sound", Purpose.BATCH, "set", 0, 3);
+        bus.publish(new Topic<>("tasks", Note.class, note -> spoilt.text()), new Note("no task"));
+        bus.publish(Topics.TASKS, new JudgeTask(sound, null, null));
+
+        assertThat(shared(Topics.TASKS).take().key()).isEqualTo(sound);
+        TaskResult answer = shared(Topics.BATCH_RESULTS).take();
+        assertThat(answer.key()).isEqualTo(spoilt);
+        assertThat(answer.failure().message()).contains("A message on tasks cannot be read");
+        assertThat(deadLetterFrom("tasks").key()).isEqualTo(spoilt.text());
+    }
+
+    @Test
+    void setsAsideAMessageThatItsHandlerCallsPoison() {
+        bus.share(topic("hopeless"), 1, note -> CompletableFuture.failedFuture(new PoisonException("no such weights")));
+        bus.publish(topic("hopeless"), new Note("one"));
+
+        assertThat(header(deadLetterFrom("hopeless"), "reason")).isEqualTo("no such weights");
+        await().until(() -> committed("hopeless") == 1);
     }
 
     @Test
@@ -124,18 +173,39 @@ class BusOnKafkaTest {
     }
 
     @Test
-    void carriesTenMegabytesThatDoNotCompress() throws InterruptedException {
-        byte[] noise = new byte[8_000_000];
-        new Random(1).nextBytes(noise);
-        Note large = new Note(java.util.Base64.getEncoder().encodeToString(noise));
-        bus.publish(topic("large"), large);
-        assertThat(large.equals(shared(topic("large")).take())).isTrue();
+    void carriesAnAuditedGroupOfThePapersSize() throws InterruptedException {
+        Random random = new Random(1);
+        List<Rollout> rollouts = Stream.generate(() -> longest(random)).limit(8).toList();
+        Group group = new Group(0, 1, random.ints(8192, 0, VOCABULARY).toArray(), rollouts, null);
+        TaskKey key = new TaskKey("run", Purpose.TRAINING, "set", 1, 0);
+        TaskResult sent = new TaskResult(key, new Judged(List.of(group), 1, 1), null, null, null);
+
+        bus.publish(Topics.TRAINING_SCORES, sent);
+
+        byte[] received = Json.bytes(shared(Topics.TRAINING_SCORES).take());
+        assertThat(received.length).isGreaterThan(8_000_000);
+        assertThat(Arrays.mismatch(received, Json.bytes(sent))).isEqualTo(-1);
+    }
+
+    @Test
+    void makesTopicsThatForget() throws Exception {
+        bus.publish(topic("fleeting"), new Note("one"));
+
+        try (Admin admin = Admin.create(clientSettings())) {
+            ConfigResource topic = new ConfigResource(ConfigResource.Type.TOPIC, "recurse.fleeting");
+            Config config = admin.describeConfigs(List.of(topic)).all().get().get(topic);
+            assertThat(Stream.of("retention.ms", "segment.ms"))
+                    .map(name ->
+                            Duration.ofMillis(Long.parseLong(config.get(name).value())))
+                    .containsExactly(Duration.ofHours(24), Duration.ofHours(6));
+        }
     }
 
     @Test
     void throwsAtAMessageOverTheLimit() {
         assertThatThrownBy(() -> bus.publish(topic("large"), new Note("x".repeat(17 << 20))))
-                .hasStackTraceContaining("RecordTooLargeException");
+                .isInstanceOf(OversizeException.class)
+                .hasMessageContaining("recurse.bus.max-message-size");
     }
 
     @Test
@@ -152,6 +222,43 @@ class BusOnKafkaTest {
         BlockingQueue<T> received = new LinkedBlockingQueue<>();
         bus.share(topic, 8, message -> CompletableFuture.completedFuture(received.add(message)));
         return received;
+    }
+
+    /** 32,768 tokens of four characters, and an audit as long, none of which compress. */
+    private static Rollout longest(Random random) {
+        int length = 32_768;
+        byte[] noise = new byte[3 * length];
+        random.nextBytes(noise);
+        String text = Base64.getEncoder().encodeToString(noise);
+        float[] logProbs = new float[length];
+        IntStream.range(0, length).forEach(at -> logProbs[at] = -random.nextFloat());
+        Trace trace = new Trace(
+                random.ints(length, 0, VOCABULARY).toArray(),
+                IntStream.range(0, length).toArray(),
+                logProbs,
+                Map.of());
+        return new Rollout(
+                text, length, List.of(Verdict.YES), List.of(), null, trace, new Audit(text, length, 4.0, null));
+    }
+
+    private static ConsumerRecord<String, String> deadLetterFrom(String topic) {
+        try (var reader = new KafkaConsumer<>(clientSettings(), new StringDeserializer(), new StringDeserializer())) {
+            List<TopicPartition> partitions = List.of(
+                    new TopicPartition("recurse.dead-letters", 0), new TopicPartition("recurse.dead-letters", 1));
+            reader.assign(partitions);
+            reader.seekToBeginning(partitions);
+            while (true) {
+                for (ConsumerRecord<String, String> letter : reader.poll(Duration.ofMillis(100))) {
+                    if (header(letter, "topic").equals(topic)) {
+                        return letter;
+                    }
+                }
+            }
+        }
+    }
+
+    private static String header(ConsumerRecord<?, ?> letter, String name) {
+        return new String(letter.headers().lastHeader(name).value(), StandardCharsets.UTF_8);
     }
 
     private static long committed(String topic) throws Exception {

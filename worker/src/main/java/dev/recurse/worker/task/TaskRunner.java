@@ -1,16 +1,18 @@
 package dev.recurse.worker.task;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.recurse.core.message.Purpose;
 import dev.recurse.core.message.TaskKey;
 import dev.recurse.core.message.TaskResult;
 import dev.recurse.core.rollout.Problem;
 import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.platform.bus.Bus;
+import dev.recurse.platform.bus.OversizeException;
+import dev.recurse.platform.bus.PoisonException;
 import dev.recurse.platform.bus.Topics;
 import dev.recurse.platform.log.LogFields;
+import dev.recurse.platform.log.Reasons;
 import dev.recurse.worker.device.DaemonThreads;
 import dev.recurse.worker.device.Waits;
 import dev.recurse.worker.generate.Generator;
@@ -31,7 +33,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Does the tasks that a listener has decoded, each on a thread that mostly waits for the device. A copy of a task that
- * is under way or was done lately is not done again. One that keeps failing is answered with the reason.
+ * is under way or was done lately is not done again. One that keeps failing is answered with the reason, and
+ * its message goes to the dead letters.
  */
 public final class TaskRunner implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(TaskRunner.class);
@@ -50,12 +53,17 @@ public final class TaskRunner implements AutoCloseable {
     private final Map<TaskKey, Running> running = new ConcurrentHashMap<>();
     private final Set<String> endedJobs = Collections.newSetFromMap(
             Caffeine.newBuilder().maximumSize(10_000).<String, Boolean>build().asMap());
+    private final Map<String, Integer> committedSteps =
+            Caffeine.newBuilder().maximumSize(10_000).<String, Integer>build().asMap();
 
     public TaskRunner(Bus bus, Generator generator, Duration firstRetryAfter) {
         this.bus = bus;
         this.firstRetryAfter = firstRetryAfter;
         bus.watch(Topics.CANCELLATIONS, cancellation -> cancel(cancellation.job()));
-        bus.watch(Topics.WEIGHTS, published -> threads.execute(() -> preload(generator, published.weights())));
+        bus.watch(Topics.WEIGHTS, published -> {
+            committedSteps.put(published.run(), published.step());
+            threads.execute(() -> preload(generator, published.weights()));
+        });
     }
 
     /** The future completes once the result is published, and then the message is acknowledged. */
@@ -76,8 +84,22 @@ public final class TaskRunner implements AutoCloseable {
     private void deliver(TaskKey key, Supplier<Delivery<?>> work) {
         Delivery<?> earlier = delivered.getIfPresent(key);
         try (var unused = LogFields.of(key)) {
-            (earlier == null ? attempt(key, work) : earlier).send(bus);
+            try {
+                (earlier == null ? attempt(key, work) : earlier).send(bus);
+            } catch (OversizeException e) {
+                throw giveUp(key, e);
+            }
         }
+    }
+
+    private PoisonException giveUp(TaskKey key, Throwable failure) {
+        LOG.warn("The task {} failed", key.text(), failure);
+        failure(key, failure).send(bus);
+        return new PoisonException(Reasons.of(failure));
+    }
+
+    private static Delivery<?> failure(TaskKey key, Throwable failure) {
+        return Delivery.answer(TaskResult.failed(key, new Problem(Problem.FAILED, Reasons.of(failure))));
     }
 
     /** A failure may pass, as a full device or a hub's hiccup does, and days of training may hang on this task. */
@@ -87,14 +109,16 @@ public final class TaskRunner implements AutoCloseable {
                 Delivery<?> delivery = work.get();
                 delivered.put(key, delivery);
                 return delivery;
-            } catch (RuntimeException | OutOfMemoryError e) {
+            } catch (RuntimeException | Error e) {
                 if (e instanceof CancellationException || threads.isShutdown() || endedJobs.contains(key.job())) {
                     throw new CancellationException("the task is no longer wanted here");
                 }
+                // A late copy finds its step's weights removed. It is no poison, and nobody waits for it.
+                if (key.purpose() == Purpose.TRAINING && key.step() <= committedSteps.getOrDefault(key.job(), -1)) {
+                    return failure(key, e);
+                }
                 if (attempt == ATTEMPTS) {
-                    LOG.warn("The task {} failed", key.text(), e);
-                    Problem problem = new Problem(Problem.FAILED, requireNonNullElse(e.getMessage(), e.toString()));
-                    return Delivery.answer(TaskResult.failed(key, problem));
+                    throw giveUp(key, e);
                 }
                 long wait = firstRetryAfter.toMillis() * attempt * attempt;
                 Waits.orCancel(new CompletableFuture<>().completeOnTimeout(key, wait, TimeUnit.MILLISECONDS));

@@ -1,16 +1,21 @@
 package dev.recurse.worker.task;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.recurse.core.message.Cancellation;
 import dev.recurse.core.message.Purpose;
 import dev.recurse.core.message.RunRequested;
 import dev.recurse.core.message.TaskKey;
+import dev.recurse.core.message.WeightsPublished;
 import dev.recurse.engine.checkpoint.ModelException;
+import dev.recurse.platform.bus.OversizeException;
+import dev.recurse.platform.bus.PoisonException;
 import dev.recurse.platform.bus.Topics;
 import dev.recurse.worker.LoopbackBus;
 import dev.recurse.worker.device.Waits;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -49,15 +54,18 @@ class TaskRunnerTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"2,answer", "3,no such weights"})
-    void aFailureThatDoesNotPassIsAnsweredWithItsReason(int failures, String answer) {
-        runner.run(KEY, () -> {
+    @CsvSource({"2,answer,false", "3,no such weights,true"})
+    void aFailureThatDoesNotPassIsAnsweredWithItsReason(int failures, String answer, boolean poison) {
+        Throwable thrown = runner.run(KEY, () -> {
                     if (begun.incrementAndGet() <= failures) {
                         throw new ModelException("no such weights");
                     }
                     return ANSWER;
                 })
+                .handle((done, failure) -> failure)
                 .join();
+
+        assertThat(thrown instanceof PoisonException).isEqualTo(poison);
         assertThat(bus.published).singleElement().asString().contains(answer);
     }
 
@@ -70,5 +78,38 @@ class TaskRunnerTest {
         await().until(device::isCancelled);
         runner.run(KEY, () -> ANSWER).join();
         assertThat(bus.published).containsExactly(new Cancellation("run"));
+    }
+
+    @Test
+    void aResultThatIsTooLargeFailsItsTaskAtOnce() {
+        bus.watch(Topics.RUNS, answer -> {
+            throw new OversizeException("runs", 2, 1);
+        });
+
+        assertThatThrownBy(runner.run(KEY, () -> ANSWER)::join).hasCauseInstanceOf(PoisonException.class);
+        assertThat(bus.published).last().asString().contains("recurse.bus.max-message-size");
+    }
+
+    @Test
+    void anErrorIsAnsweredTooWithItsInnermostCause() {
+        CompletableFuture<?> done = runner.run(KEY, () -> {
+            throw new InternalError("Cannot write", new IOException("No space left on device"));
+        });
+
+        assertThatThrownBy(done::join).hasCauseInstanceOf(PoisonException.class);
+        assertThat(bus.published).singleElement().asString().contains("Cannot write: No space left on device");
+    }
+
+    @Test
+    void aLateCopyOfACommittedStepsTaskIsNeitherTriedAgainNorPoison() {
+        bus.publish(Topics.WEIGHTS, new WeightsPublished(KEY.job(), KEY.step(), null, false));
+
+        runner.run(KEY, () -> {
+                    begun.incrementAndGet();
+                    throw new ModelException("no such weights");
+                })
+                .join();
+
+        assertThat(begun).hasValue(1);
     }
 }
