@@ -76,12 +76,14 @@ class Candidates {
             throw new InvalidRequestException(
                     "step", "step is required, since the run has no selected checkpoint; " + choices(run));
         }
-        String weights = jdbc.sql("select weights from learner.checkpoints where run_id = ? and step = ?")
+        String weights = jdbc.sql(
+                        "select weights from learner.checkpoints where run_id = ? and step = ? and not expired")
                 .params(run, step)
                 .query((row, unused) -> row.getString(1))
                 .optional()
                 .orElseThrow(() -> new InvalidRequestException(
-                        "step", "step %d is not a checkpoint of the run; %s".formatted(step, choices(run))));
+                        "step",
+                        "step %d is not a checkpoint of the run, or has expired; %s".formatted(step, choices(run))));
         RunConfig config = Json.read(origin.config(), RunConfig.class);
         JudgePlan plan = new JudgePlan(Json.read(weights, WeightVersion.class), config.spec());
         return new Candidate(
@@ -96,7 +98,8 @@ class Candidates {
     }
 
     private String choices(String run) {
-        List<Integer> steps = jdbc.sql("select step from learner.checkpoints where run_id = ? order by step")
+        List<Integer> steps = jdbc.sql(
+                        "select step from learner.checkpoints where run_id = ? and not expired order by step")
                 .param(run)
                 .query((row, unused) -> row.getInt(1))
                 .list();

@@ -33,7 +33,7 @@ class History {
         return page.bodies(jdbc, """
                 select m.step as seq, json_build_object(
                     'step', m.step, 'sha256', c.sha256, 'selected', m.step is not distinct from o.selected_step,
-                    'metrics', m.metrics
+                    'expired', c.expired, 'metrics', m.metrics
                 )::text as body
                 from monitor.checkpoint_metrics m
                 join learner.checkpoints c on (c.run_id, c.step) = (m.run_id, m.step)

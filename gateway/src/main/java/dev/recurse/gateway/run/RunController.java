@@ -134,7 +134,7 @@ class RunController {
         return wish(id, Wish.PAUSE);
     }
 
-    @Operation(summary = "Resume a paused run")
+    @Operation(summary = "Resume a paused or failed run from its last committed step")
     @PostMapping("/{id}/resume")
     Run resumeRun(@PathVariable String id) {
         return wish(id, Wish.RUN);

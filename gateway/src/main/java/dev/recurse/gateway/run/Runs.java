@@ -102,7 +102,8 @@ class Runs {
         if (status == Status.CANCELLED && wish == Wish.CANCEL) {
             return;
         }
-        if (status.ended()) {
+        boolean reopens = status == Status.FAILED && wish == Wish.RUN;
+        if (status.ended() && !reopens) {
             throw ApiException.conflict("The run %s has ended: its status is %s".formatted(id, status));
         }
         int changed = jdbc.sql("update gateway.runs set wish = ? where id = ? and wish <> 'cancel'")
@@ -110,6 +111,9 @@ class Runs {
                 .update();
         if (changed == 0 && wish != Wish.CANCEL) {
             throw ApiException.conflict("The run %s is being cancelled".formatted(id));
+        }
+        if (reopens) {
+            jdbc.sql("select gateway.reopen_run(?)").param(id).query().listOfRows();
         }
     }
 

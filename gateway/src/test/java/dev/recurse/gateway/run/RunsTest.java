@@ -70,6 +70,49 @@ class RunsTest {
     }
 
     @Test
+    void aFailedRunIsResumedWithoutTheValidationThatFailedIt() {
+        run.status("failed").checkpoint(0).checkpoint(2);
+        TestRun.write(Owner.LEARNER, "update learner.runs set error = 'disk full' where id = ?", run.id());
+        TestRun.write(
+                Owner.MONITOR,
+                "insert into monitor.checkpoint_decisions values (?, 0, 'GO_ON'), (?, 2, 'FAIL')",
+                run.id(),
+                run.id());
+        act("pause").problem(409, "failed");
+
+        assertThat(statusAfter("resume")).isEqualTo("queued");
+
+        assertThat(run.get().get("error").isNull()).isTrue();
+        assertThat(TestGateway.as(Owner.LEARNER)
+                        .sql("select action from monitor.decisions where run_id = ?")
+                        .param(run.id())
+                        .query(String.class)
+                        .list())
+                .containsExactly("GO_ON");
+    }
+
+    @Test
+    void anExpiredCheckpointKeepsItsFiguresAndCannotBeRegistered() {
+        run.status("succeeded").checkpoint(0).checkpoint(2);
+        TestRun.write(
+                Owner.LEARNER,
+                "update learner.weight_versions set expired_at = now() where run_id = ? and step = 2",
+                run.id());
+
+        assertThat(api.all(run.path() + "/checkpoints"))
+                .map(checkpoint -> checkpoint.get("expired").asBoolean())
+                .containsExactly(false, true);
+        api.post("/v1/judges", "{'name':'late','run':'%s','step':2}".formatted(run.id()))
+                .refused("step", "expired; its checkpoints are at steps [0]");
+    }
+
+    /** The learner scores the whole distribution, so rollouts from a part of it would bias every ratio. */
+    @Test
+    void trainingRefusesTopP() {
+        TestRun.request("'topP':0.9").refused("topP");
+    }
+
+    @Test
     void aBrokerThatIsDownFailsNoRequest() {
         api.bus.down = true;
         TestRun.request("").expect(201);
@@ -106,8 +149,8 @@ class RunsTest {
                 .containsExactly(1, 2, 3);
         assertThat(api.all(run.path() + "/checkpoints?limit=1"))
                 .containsExactly(
-                        json("{'step':0,'pav':0.5,'sha256':'sha0','selected':false}"),
-                        json("{'step':2,'pav':0.5,'sha256':'sha2','selected':true}"));
+                        json("{'step':0,'pav':0.5,'sha256':'sha0','selected':false,'expired':false}"),
+                        json("{'step':2,'pav':0.5,'sha256':'sha2','selected':true,'expired':false}"));
         assertThat(api.all(run.path() + "/rollouts?step=2")).containsExactly(Columns.tree(Json.text(group)));
         assertThat(api.all(run.path() + "/rollouts?step=1")).isEmpty();
         api.get(run.path() + "/rollouts").refused("step", "required");

@@ -9,15 +9,10 @@ import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.learner.lease.Claim;
 import dev.recurse.learner.lease.Interruption;
 import dev.recurse.learner.lease.Leases;
-import dev.recurse.platform.artifact.ArtifactStore;
 import dev.recurse.platform.json.Json;
-import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.support.TransactionTemplate;
@@ -25,18 +20,14 @@ import org.springframework.transaction.support.TransactionTemplate;
 /** A run's steps in PostgreSQL. A step is there whole, once, or not at all. */
 @Component
 public final class Ledger {
-    private static final Logger LOG = LoggerFactory.getLogger(Ledger.class);
-
     private final JdbcClient sql;
     private final TransactionTemplate transaction;
     private final Leases leases;
-    private final ArtifactStore store;
 
-    public Ledger(JdbcClient sql, TransactionTemplate transaction, Leases leases, ArtifactStore store) {
+    public Ledger(JdbcClient sql, TransactionTemplate transaction, Leases leases) {
         this.sql = sql;
         this.transaction = transaction;
         this.leases = leases;
-        this.store = store;
     }
 
     public Optional<Committed> latest(String run) {
@@ -77,6 +68,7 @@ public final class Ledger {
         Milestone at = step.milestone();
         Snapshot files = step.snapshot();
         transaction.executeWithoutResult(status -> {
+            leases.limitStandstill();
             int held = leases.held(
                             claim, "step = :step, empty_steps = :empty, optimizer = :optimizer, attempts = 1", "")
                     .param("step", at.step())
@@ -107,21 +99,5 @@ public final class Ledger {
                         .update();
             }
         });
-    }
-
-    /** Removes what only served to resume from a step. A checkpoint's weights stay. */
-    public void discard(Committed step) {
-        List<Artifact> spent = new ArrayList<>();
-        Optional.ofNullable(step.snapshot().optimizer()).ifPresent(spent::add);
-        if (!step.milestone().checkpoint()) {
-            spent.add(step.snapshot().adapter());
-        }
-        for (Artifact artifact : spent) {
-            try {
-                store.delete(artifact.address());
-            } catch (IOException e) {
-                LOG.warn("Cannot remove {}, which is no longer needed: {}", artifact.address(), e.toString());
-            }
-        }
     }
 }

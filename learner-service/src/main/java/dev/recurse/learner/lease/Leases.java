@@ -89,6 +89,17 @@ public final class Leases {
                         returning id""").query((row, number) -> row.getString(1)).list();
     }
 
+    /**
+     * Has the database end this transaction if it stands still for as long as a lease. A learner that is frozen or cut
+     * off in a commit would otherwise hold the run's row, and no other could take over.
+     */
+    public void limitStandstill() {
+        sql.sql("select set_config('idle_in_transaction_session_timeout', ?, true)")
+                .param(String.valueOf(leaseMillis))
+                .query()
+                .singleValue();
+    }
+
     void progress(Claim claim, String phase, long done, long total) {
         held(claim, "phase = :phase, phase_done = :done, phase_total = :total", "")
                 .param("phase", phase)

@@ -1,6 +1,7 @@
 package dev.recurse.learner.run;
 
 import dev.recurse.core.loop.StepCollection;
+import dev.recurse.core.message.JudgeTask;
 import dev.recurse.core.message.Patience;
 import dev.recurse.core.message.TaskKey;
 import dev.recurse.core.message.TaskResult;
@@ -9,6 +10,7 @@ import dev.recurse.learner.lease.HeldRun;
 import dev.recurse.learner.lease.Interruption;
 import dev.recurse.platform.bus.Bus;
 import dev.recurse.platform.bus.BusSettings;
+import dev.recurse.platform.bus.OversizeException;
 import dev.recurse.platform.bus.Topic;
 import dev.recurse.platform.bus.Topics;
 import java.util.HashSet;
@@ -52,7 +54,15 @@ final class Exchange {
     /** Returns when the step has all its results. */
     void collect(HeldRun run, StepCollection step) {
         Silence silence = new Silence(patience);
-        Runnable ask = () -> step.missing().forEach(task -> send(Topics.TASKS, task));
+        Runnable ask = () -> {
+            for (JudgeTask task : step.missing()) {
+                run.proceed();
+                // A broker that is down takes a minute or two to refuse each.
+                if (!send(Topics.TASKS, task)) {
+                    break;
+                }
+            }
+        };
         ask.run();
         while (step.answered() < step.size()) {
             run.progress("sampling", step.answered(), step.size());
@@ -85,12 +95,16 @@ final class Exchange {
         }
     }
 
-    /** A message that the broker does not take is one more that went missing. */
-    <T> void send(Topic<T> topic, T message) {
+    /** A message that the broker does not take is one more that went missing. Returns whether it was taken. */
+    <T> boolean send(Topic<T> topic, T message) {
         try {
             bus.publish(topic, message);
+            return true;
+        } catch (OversizeException hopeless) {
+            throw hopeless;
         } catch (RuntimeException e) {
             LOG.warn("Cannot publish on {}: {}", topic.name(), e.toString());
+            return false;
         }
     }
 

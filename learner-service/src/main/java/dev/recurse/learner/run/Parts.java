@@ -1,5 +1,6 @@
 package dev.recurse.learner.run;
 
+import dev.recurse.learner.cleanup.Sweeper;
 import dev.recurse.learner.commit.Ledger;
 import dev.recurse.learner.data.Datasets;
 import dev.recurse.learner.policy.Policies;
@@ -11,6 +12,7 @@ import org.springframework.stereotype.Component;
 @Component
 record Parts(
         Ledger ledger,
+        Sweeper sweeper,
         Datasets datasets,
         Policies policies,
         Exchange exchange,

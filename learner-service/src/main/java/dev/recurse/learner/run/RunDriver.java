@@ -101,7 +101,7 @@ final class RunDriver implements AutoCloseable {
                 steps.take(from.milestone().step() + 1, from.snapshot().weights());
         StepMetrics metrics = taken.metrics();
         commit(new Committed(from.milestone().next(config, metrics), taken.snapshot()), metrics, taken.groups());
-        parts.ledger().discard(from);
+        parts.sweeper().sweep(run.id());
         LOG.info(
                 "Step {}: reward {}, gradient norm {}, {} s",
                 metrics.step(),

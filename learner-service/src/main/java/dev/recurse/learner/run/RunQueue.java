@@ -1,7 +1,5 @@
 package dev.recurse.learner.run;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.recurse.core.message.Cancellation;
 import dev.recurse.learner.lease.Claim;
 import dev.recurse.learner.lease.HeldRun;
@@ -10,6 +8,7 @@ import dev.recurse.learner.lease.LearnerSettings;
 import dev.recurse.learner.lease.Leases;
 import dev.recurse.platform.bus.Bus;
 import dev.recurse.platform.bus.Topics;
+import dev.recurse.platform.log.Reasons;
 import dev.recurse.worker.device.DaemonThreads;
 import java.time.Duration;
 import java.util.Optional;
@@ -22,11 +21,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.MDC;
 import org.springframework.context.SmartLifecycle;
-import org.springframework.dao.DataAccessResourceFailureException;
-import org.springframework.dao.RecoverableDataAccessException;
-import org.springframework.dao.TransientDataAccessException;
 import org.springframework.stereotype.Component;
-import org.springframework.transaction.TransactionException;
 
 /** Takes runs one at a time, keeps the lease on each alive, and records how it ends. */
 @Component
@@ -41,6 +36,12 @@ final class RunQueue implements SmartLifecycle {
     private final Thread driver = new Thread(this::serve, "runs");
     private final ScheduledExecutorService heart =
             Executors.newSingleThreadScheduledExecutor(new DaemonThreads("lease"));
+    // Apart from the heart, which must never wait for the broker or the artifact store.
+    private final ScheduledExecutorService chores =
+            Executors.newSingleThreadScheduledExecutor(new DaemonThreads("cancellations"));
+    /** The claim under which the database went away. Only the driver's thread uses it. */
+    private @Nullable Claim cutOff;
+
     private volatile @Nullable HeldRun held;
     private volatile boolean running;
 
@@ -51,15 +52,23 @@ final class RunQueue implements SmartLifecycle {
         bus.watch(Topics.RUNS, requested -> {
             news.release();
             heart.execute(this::beat);
+            chores.execute(this::endCancelled);
         });
     }
 
     private void serve() {
         while (running) {
             try {
+                if (cutOff != null) {
+                    // Given up in good order, so that an outage does not count as a learner's death.
+                    leases.release(cutOff);
+                    cutOff = null;
+                }
                 Optional<Claim> claim = leases.claim();
                 if (claim.isPresent()) {
+                    cutOff = claim.get();
                     hold(new HeldRun(claim.get(), leases));
+                    cutOff = null;
                     continue;
                 }
             } catch (RuntimeException e) {
@@ -85,24 +94,22 @@ final class RunQueue implements SmartLifecycle {
             if (!running) {
                 run.interrupt(Interruption.Cause.SHUTDOWN);
             }
-            end(run, "succeeded", moves.drive(), null);
+            end(run, "succeeded", moves.drive());
         } catch (Interruption e) {
             switch (e.why()) {
                 case PAUSE -> leases.pause(run.claim());
-                case CANCEL -> end(run, "cancelled", null, null);
+                case CANCEL -> end(run, "cancelled", null);
                 case SHUTDOWN -> leases.release(run.claim());
                 case FENCED -> LOG.warn("Another learner has taken over the run {}", run.id());
             }
-        } catch (DataAccessResourceFailureException
-                | TransientDataAccessException
-                | RecoverableDataAccessException
-                | TransactionException outage) {
-            // The run is not at fault. Its lease runs out, and it is taken again.
-            throw outage;
-        } catch (RuntimeException | OutOfMemoryError e) {
+        } catch (RuntimeException | Error e) {
+            if (e instanceof RuntimeException outage && Outage.caused(outage)) {
+                throw outage;
+            }
             if (running) {
                 LOG.error("The run {} failed", run.id(), e);
-                end(run, "failed", null, requireNonNullElse(e.getMessage(), e.toString()));
+                // It can be resumed, so it keeps its files, and the workers are not told to refuse its tasks.
+                leases.end(run.claim(), "failed", null, Reasons.of(e));
             } else {
                 // The device was closed under work that outlasted the shutdown's wait, which is no fault of the run.
                 leases.release(run.claim());
@@ -114,23 +121,30 @@ final class RunQueue implements SmartLifecycle {
         }
     }
 
-    private void end(HeldRun run, String status, @Nullable String stopReason, @Nullable String error) {
-        if (leases.end(run.claim(), status, stopReason, error)) {
+    private void end(HeldRun run, String status, @Nullable String stopReason) {
+        if (leases.end(run.claim(), status, stopReason, null)) {
             tidy(run.id());
         }
     }
 
     private void tidy(String run) {
         parts.exchange().send(Topics.CANCELLATIONS, new Cancellation(run));
-        parts.ledger().latest(run).ifPresent(parts.ledger()::discard);
+        parts.sweeper().sweep(run);
     }
 
     private void beat() {
         try {
             Optional.ofNullable(held).ifPresent(HeldRun::renew);
-            leases.endCancelled().forEach(this::tidy);
         } catch (RuntimeException e) {
             LOG.warn("Cannot renew the lease: {}", e.toString());
+        }
+    }
+
+    private void endCancelled() {
+        try {
+            leases.endCancelled().forEach(this::tidy);
+        } catch (RuntimeException e) {
+            LOG.debug("Cannot look for cancelled runs", e);
         }
     }
 
@@ -140,12 +154,15 @@ final class RunQueue implements SmartLifecycle {
         driver.setDaemon(true);
         driver.start();
         var unused = heart.scheduleWithFixedDelay(this::beat, beatMillis, beatMillis, TimeUnit.MILLISECONDS);
+        var unusedToo =
+                chores.scheduleWithFixedDelay(this::endCancelled, beatMillis, beatMillis, TimeUnit.MILLISECONDS);
     }
 
     @Override
     public void stop() {
         running = false;
         heart.shutdownNow();
+        chores.shutdownNow();
         Optional.ofNullable(held).ifPresent(run -> run.interrupt(Interruption.Cause.SHUTDOWN));
         news.release();
         try {

@@ -2,6 +2,7 @@ package dev.recurse.learner.commit;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.recurse.core.instance.Labels;
 import dev.recurse.core.instance.Verdict;
@@ -21,12 +22,16 @@ import dev.recurse.platform.json.Json;
 import dev.recurse.platform.schema.Owner;
 import dev.recurse.platform.schema.TestDatabase;
 import java.time.Duration;
+import java.util.AbstractList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.springframework.dao.DataAccessException;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.jdbc.datasource.DataSourceTransactionManager;
@@ -44,7 +49,7 @@ class LedgerTest {
     private final JdbcClient sql = JdbcClient.create(learner);
     private final Leases leases = new Leases(sql, new LearnerSettings(Duration.ofMinutes(10)));
     private final Ledger ledger =
-            new Ledger(sql, new TransactionTemplate(new DataSourceTransactionManager(learner)), leases, null);
+            new Ledger(sql, new TransactionTemplate(new DataSourceTransactionManager(learner)), leases);
 
     @BeforeEach
     void queueOneRun() {
@@ -90,6 +95,38 @@ class LedgerTest {
 
         ledger.commit(second, step(1), METRICS, GROUPS);
         assertThat(ledger.latest("run")).contains(step(1));
+    }
+
+    @Test
+    @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+    void aLearnerThatFreezesInsideItsCommitDoesNotBlockTheNext() {
+        Leases brief = new Leases(sql, new LearnerSettings(Duration.ofSeconds(1)));
+        Ledger frozen = new Ledger(sql, new TransactionTemplate(new DataSourceTransactionManager(learner)), brief);
+        Claim first = brief.claim().orElseThrow();
+        ledger.commit(first, step(0), null, List.of());
+        CompletableFuture<Claim> second = new CompletableFuture<>();
+        // The commit reads its groups last, with the run's row locked.
+        List<GroupRecord> freezing = new AbstractList<>() {
+            @Override
+            public GroupRecord get(int index) {
+                second.complete(await().atMost(Duration.ofSeconds(50))
+                        .until(leases::claim, Optional::isPresent)
+                        .orElseThrow());
+                return GROUPS.get(index);
+            }
+
+            @Override
+            public int size() {
+                return 1;
+            }
+        };
+
+        assertThatThrownBy(() -> frozen.commit(first, step(1), METRICS, freezing))
+                .isInstanceOf(RuntimeException.class);
+
+        assertThat(second).isDone();
+        assertThat(ledger.latest("run")).contains(step(0));
+        ledger.commit(second.join(), step(1), METRICS, GROUPS);
     }
 
     @Test

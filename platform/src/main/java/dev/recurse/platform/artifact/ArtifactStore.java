@@ -5,6 +5,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.List;
 
 /** Files that outlive a process and are read by others. An address is a relative path with forward slashes. */
 public interface ArtifactStore {
@@ -13,6 +14,9 @@ public interface ArtifactStore {
 
     /** Throws {@link NoSuchFileException} if nothing is there. */
     InputStream open(String address) throws IOException;
+
+    /** The addresses of all files below this one, with any that a crash left half written. */
+    List<String> list(String address) throws IOException;
 
     /** Removes the file at this address, or all those below it. Removing nothing is no error. */
     void delete(String address) throws IOException;

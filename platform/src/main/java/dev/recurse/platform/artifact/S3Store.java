@@ -113,6 +113,18 @@ final class S3Store implements ArtifactStore, AutoCloseable {
     }
 
     @Override
+    public List<String> list(String address) throws IOException {
+        String key = key(address);
+        try {
+            return s3.listObjectsV2Paginator(list -> list.bucket(bucket).prefix(key + "/")).contents().stream()
+                    .map(below -> below.key().substring(settings.prefix().length()))
+                    .toList();
+        } catch (SdkException e) {
+            throw failure("list", address, e);
+        }
+    }
+
+    @Override
     public void delete(String address) throws IOException {
         String key = key(address);
         try {

@@ -77,4 +77,14 @@ abstract class StoreContract {
     void refusesWhatIsNoAddress(String address) {
         assertThatThrownBy(() -> store.delete(address)).isInstanceOf(IllegalArgumentException.class);
     }
+
+    @Test
+    void listsWhatIsBelowAnAddressAndNothingBesideIt() throws IOException {
+        store.put("runs/a/step-2/weights", file);
+        store.put("runs/ab/step-1", file);
+
+        assertThat(store.list("runs/a")).containsExactlyInAnyOrder("runs/a/step-1", "runs/a/step-2/weights");
+        assertThat(store.list("runs/a/step-1")).isEmpty();
+        assertThat(store.list("runs/none")).isEmpty();
+    }
 }
