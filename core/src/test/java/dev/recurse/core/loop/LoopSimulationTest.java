@@ -2,167 +2,74 @@ package dev.recurse.core.loop;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.recurse.core.instance.Evidence;
-import dev.recurse.core.instance.Verdict;
 import dev.recurse.core.message.Decision;
-import dev.recurse.core.message.JudgeTask;
-import dev.recurse.core.message.Judged;
-import dev.recurse.core.message.Stamp;
-import dev.recurse.core.message.TaskResult;
-import dev.recurse.core.objective.RewardSource;
-import dev.recurse.core.rollout.Audit;
 import dev.recurse.core.rollout.Group;
 import dev.recurse.core.rollout.Problem;
 import dev.recurse.core.rollout.Rollout;
-import dev.recurse.core.run.DataOrder;
 import dev.recurse.core.run.RunConfig;
 import dev.recurse.core.run.TestRuns;
 import dev.recurse.core.step.Learning;
 import dev.recurse.core.step.RewardedGroup;
 import dev.recurse.core.step.StepMetrics;
 import dev.recurse.core.step.StepSummary;
-import dev.recurse.core.weights.Artifact;
-import dev.recurse.core.weights.WeightVersion;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 
-/**
- * The learner's decisions against a network that loses, copies and reorders, workers that fail or use stale weights,
- * and crashes. "Weights" are a digest of everything that was trained on, in order, so any slip changes them.
- */
+/** The loop's decisions under seeded faults, with every {@link Rule} checked after every event. */
 class LoopSimulationTest {
-    private static final RunConfig CONFIG = TestRuns.config(Map.of("steps", 7, "batchSize", 4, "rollouts", 2));
-    private static final Evidence EVIDENCE = new Evidence(List.of(), "", List.of("C"));
+    private static final int SCHEDULES = 1000;
 
-    private static final class Simulation {
-        private final SplittableRandom random;
-        private final double faults;
-        private final List<Object> network = new ArrayList<>();
-        private final List<Milestone> commits = new ArrayList<>();
-        private final List<WeightVersion> weights = new ArrayList<>();
-        private final Map<Integer, Decision> decisions = new HashMap<>();
-        private StepCollection collecting;
+    @Test
+    void aCalmRunTakesEachStepAndItsWeightsMove() {
+        List<World.Commit> calm = Simulation.calm();
 
-        Simulation(long seed, double faults) {
-            this.random = new SplittableRandom(seed);
-            this.faults = faults;
-        }
-
-        Move run() {
-            for (int event = 0; event < 100_000; event++) {
-                Move move = Move.after(
-                        commits.isEmpty() ? null : commits.get(commits.size() - 1),
-                        step -> Optional.ofNullable(decisions.get(step)));
-                if (move instanceof Move.Start) {
-                    commit(Milestone.first(CONFIG), 0);
-                } else if (move instanceof Move.Await await) {
-                    decisions.put(await.step(), new Decision("run", await.step(), Decision.Action.GO_ON, null));
-                } else if (!(move instanceof Move.Train train)) {
-                    return move;
-                } else if (!work(train.from())) {
-                    return new Move.Fail(collecting.failure());
-                }
-            }
-            throw new AssertionError("the run hangs");
-        }
-
-        private boolean work(Milestone from) {
-            int step = from.step() + 1;
-            if (collecting == null || random.nextDouble() < faults / 10) {
-                Map<Integer, Evidence> batch = new LinkedHashMap<>();
-                DataOrder.batch(CONFIG.seed(), 10, CONFIG.batchSize(), step).forEach(at -> batch.put(at, EVIDENCE));
-                collecting = StepCollection.of("run", CONFIG, step, weights.get(from.step()), weights.get(0), batch);
-                network.addAll(collecting.missing());
-            }
-            if (network.isEmpty()) {
-                network.addAll(collecting.missing());
-            }
-            Object message = network.remove(faults == 0 ? 0 : random.nextInt(network.size()));
-            if (random.nextDouble() < faults) {
-                network.add(message);
-            }
-            if (random.nextDouble() < faults) {
-                return true;
-            }
-            if (message instanceof JudgeTask task) {
-                network.add(answer(task));
-                return true;
-            }
-            TaskResult result = (TaskResult) message;
-            StepCollection.Receipt receipt = collecting.receive(result);
-            if (receipt == StepCollection.Receipt.ASK_AGAIN) {
-                network.add(collecting.task(result.key()));
-            }
-            if (collecting.missing().isEmpty()) {
-                List<RewardedGroup> groups = collecting.rewarded(at -> RewardSource.checker()).stream()
-                        .flatMap(List::stream)
-                        .toList();
-                StepMetrics metrics = StepSummary.of(
-                        step, groups, new Learning(0, 1, 0, 1, 0, 0.0), new StepSummary.Seconds(0, 0, 0));
-                commit(
-                        from.next(CONFIG, metrics),
-                        groups.stream()
-                                .map(group -> group.forReaders(step))
-                                .toList()
-                                .toString()
-                                .hashCode());
-                collecting = null;
-            }
-            return receipt != StepCollection.Receipt.HOPELESS;
-        }
-
-        private TaskResult answer(JudgeTask task) {
-            if (random.nextDouble() < faults / 20) {
-                return TaskResult.failed(task.key(), new Problem(Problem.FAILED, "out of memory"));
-            }
-            WeightVersion judge = perhapsStale(task.request().weights());
-            WeightVersion checker = perhapsStale(task.checker().weights());
-            String text = task.request().sampling().seed() + " by " + judge;
-            Rollout rollout = new Rollout(
-                    text, 1, List.of(Verdict.YES), List.of(), null, null, new Audit("by " + checker, 1, 4.0, null));
-            Judged judged = new Judged(List.of(new Group(0, 1, new int[0], List.of(rollout), null)), 1, 1);
-            return new TaskResult(task.key(), judged, new Stamp(judge, "cpu"), new Stamp(checker, "cpu"), null);
-        }
-
-        private WeightVersion perhapsStale(WeightVersion named) {
-            return random.nextDouble() < faults / 10 ? weights.get(random.nextInt(weights.size())) : named;
-        }
-
-        private void commit(Milestone milestone, int digest) {
-            commits.add(milestone);
-            weights.add(
-                    new WeightVersion(TestRuns.BASE, new Artifact("step-" + milestone.step(), String.valueOf(digest))));
-        }
+        assertThat(calm).map(commit -> commit.milestone().step()).containsExactly(0, 1, 2, 3, 4, 5, 6, 7);
+        assertThat(calm)
+                .filteredOn(commit -> commit.milestone().checkpoint())
+                .map(commit -> commit.milestone().step())
+                .containsExactly(0, 3, 6, 7);
     }
 
     @Test
-    void faultsChangeNoWeightAndEveryRunEnds() {
-        Simulation calm = new Simulation(0, 0);
-        assertThat(calm.run()).isEqualTo(new Move.Succeed("All steps were taken."));
-        assertThat(calm.commits).extracting(Milestone::step).containsExactly(0, 1, 2, 3, 4, 5, 6, 7);
-        assertThat(calm.decisions).containsOnlyKeys(0, 3, 6, 7);
-        int succeeded = 0;
-        for (int seed = 0; seed < 1000; seed++) {
-            Simulation rough = new Simulation(seed, 0.25);
-            if (rough.run() instanceof Move.Fail failure) {
-                assertThat(failure.reason()).contains("could not be sampled");
-                assertThat(calm.weights).startsWith(rough.weights.toArray(WeightVersion[]::new));
-            } else {
-                assertThat(rough.weights).as("seed %d", seed).isEqualTo(calm.weights);
-                succeeded++;
-            }
+    void noScheduleBreaksARuleAndEveryRunEnds() {
+        Map<String, Integer> happened = new HashMap<>();
+        for (int seed = 0; seed < SCHEDULES; seed++) {
+            Simulation simulation = new Simulation(seed, null);
+
+            assertThat(simulation.brokenRule()).as("seed %d", seed).isEmpty();
+            assertThat(simulation.world.commits).as("seed %d", seed).hasSize(8);
+            simulation.world.happened.forEach((what, times) -> happened.merge(what, times, Integer::sum));
         }
-        assertThat(succeeded).isGreaterThan(950);
+
+        assertThat(happened)
+                .containsEntry("a run has SUCCEEDED", SCHEDULES)
+                .containsKeys("a learner dies", "a commit is fenced out", "a run has FAILED", "stale weights")
+                .allSatisfy((what, times) -> assertThat(times).as(what).isGreaterThan(20));
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aPlantedFaultIsCaughtByItsRule(Bug bug) {
+        Optional<Rule> first = IntStream.range(0, SCHEDULES)
+                .mapToObj(seed -> new Simulation(seed, bug).brokenRule())
+                .flatMap(Optional::stream)
+                .findFirst();
+
+        assertThat(first).contains(bug.breaks);
+    }
+
+    @Test
+    void everyRuleHasAPlantedFault() {
+        assertThat(Stream.of(Bug.values()).map(bug -> bug.breaks)).contains(Rule.values());
     }
 
     @Test
