@@ -25,6 +25,8 @@ import picocli.CommandLine.ScopeType;
             DemoCommand.class,
             UpCommand.class,
             DoctorCommand.class,
+            BackupCommand.class,
+            RestoreCommand.class,
             CheckCommand.class,
             UploadCommand.class,
             TrainCommand.class,

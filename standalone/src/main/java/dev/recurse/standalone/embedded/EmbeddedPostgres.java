@@ -9,6 +9,9 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -38,6 +41,10 @@ public final class EmbeddedPostgres implements Infrastructure {
 
     /** Starts the server and brings its schemas up to date. */
     public EmbeddedPostgres(Home home, PostgresUser user) throws IOException {
+        this(home, user, true);
+    }
+
+    private EmbeddedPostgres(Home home, PostgresUser user, boolean migrate) throws IOException {
         this.user = user;
         data = home.resolve("postgres");
         log = home.resolve("logs/postgres.log");
@@ -49,25 +56,45 @@ public final class EmbeddedPostgres implements Infrastructure {
         stopOrphan();
         user.takeOver(data);
         start();
+        if (!migrate) {
+            return;
+        }
         try {
             Stream.of(Owner.values()).forEach(owner -> rolePasswords.put(owner, Home.newSecret()));
-            Migrations.apply(url(), ADMIN, password, rolePasswords);
+            Migrations.apply(url(port), ADMIN, password, rolePasswords);
         } catch (RuntimeException e) {
             close();
             throw e;
         }
     }
 
+    /** Starts the server and leaves its schemas alone. */
+    public static EmbeddedPostgres asItIs(Home home, PostgresUser user) throws IOException {
+        return new EmbeddedPostgres(home, user, false);
+    }
+
+    /** As the superuser, to the server that is running on this home folder, whichever process started it. */
+    public static Connection connect(Home home) throws IOException, SQLException {
+        int port = Integer.parseInt(
+                Files.readAllLines(home.resolve("postgres/postmaster.pid")).get(3));
+        return DriverManager.getConnection(url(port), ADMIN, home.secret(PASSWORD_FILE));
+    }
+
+    /** Returns false, and changes nothing, if this build has no such migration. */
+    public boolean migrateTo(String version) {
+        return Migrations.applyUpTo(url(port), ADMIN, password, version);
+    }
+
     /** The superuser's password is not among these. */
     @Override
     public Map<String, Object> settings() {
-        Map<String, Object> settings = new HashMap<>(Map.of("recurse.database.url", url()));
+        Map<String, Object> settings = new HashMap<>(Map.of("recurse.database.url", url(port)));
         rolePasswords.forEach((owner, secret) ->
                 settings.put("recurse.database." + owner.name().toLowerCase(Locale.ROOT) + "-password", secret));
         return settings;
     }
 
-    private String url() {
+    private static String url(int port) {
         return "jdbc:postgresql://" + Ports.LOOPBACK + ":" + port + "/postgres";
     }
 

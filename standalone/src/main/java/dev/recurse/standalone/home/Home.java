@@ -1,8 +1,13 @@
 package dev.recurse.standalone.home;
 
 import dev.recurse.platform.json.Json;
+import java.io.ByteArrayInputStream;
+import java.io.Closeable;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -52,7 +57,7 @@ public record Home(Path folder) {
     }
 
     /** Creates the folder and claims it. The system lets go of the claim when the process ends, however it ends. */
-    public AutoCloseable lock() throws IOException {
+    public Closeable lock() throws IOException {
         Files.createDirectories(
                 folder, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
         FileChannel channel = FileChannel.open(resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
@@ -75,7 +80,7 @@ public record Home(Path folder) {
     public String secret(String name) throws IOException {
         Path file = resolve(name);
         if (!Files.exists(file)) {
-            replace(file, newSecret() + "\n");
+            write(name, newSecret() + "\n");
         }
         return Files.readString(file).strip();
     }
@@ -88,7 +93,7 @@ public record Home(Path folder) {
 
     /** Lets the CLI find this process until the result is closed. */
     public AutoCloseable announce(String url) throws IOException {
-        replace(resolve("running.json"), Json.text(Running.of(url, ProcessHandle.current())));
+        write("running.json", Json.text(Running.of(url, ProcessHandle.current())));
         return () -> Files.deleteIfExists(resolve("running.json"));
     }
 
@@ -102,10 +107,16 @@ public record Home(Path folder) {
         }
     }
 
+    private void write(String name, String content) throws IOException {
+        write(name, new ByteArrayInputStream(content.getBytes(StandardCharsets.UTF_8)));
+    }
+
     /** A temporary file has mode 600 from its first moment, and a crash never leaves half of the content. */
-    private void replace(Path file, String content) throws IOException {
+    public void write(String name, InputStream content) throws IOException {
         Path partial = Files.createTempFile(folder, "new-", ".tmp");
-        Files.writeString(partial, content, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
-        Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
+        try (OutputStream out = Files.newOutputStream(partial, StandardOpenOption.WRITE, StandardOpenOption.SYNC)) {
+            content.transferTo(out);
+        }
+        Files.move(partial, resolve(name), StandardCopyOption.ATOMIC_MOVE);
     }
 }

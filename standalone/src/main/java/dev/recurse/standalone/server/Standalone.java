@@ -66,6 +66,7 @@ public final class Standalone implements AutoCloseable {
 
     private void startParts(Setup setup) throws IOException {
         lifetime.start(home::lock);
+        lifetime.start(() -> new DiskGuard(home));
         if (!Ports.isFree(port)) {
             throw new Failure("cannot listen on port " + port + "; set RECURSE_PORT to a free one");
         }
