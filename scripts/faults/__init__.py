@@ -1,0 +1,1 @@
+"""Faults for a deployment of separate processes. See docs/reliability.md."""
