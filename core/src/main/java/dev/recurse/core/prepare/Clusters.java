@@ -101,8 +101,8 @@ public final class Clusters {
     }
 
     private boolean resemblesAny(int index, List<Integer> others, List<Signature> signatures) {
-        for (int other : others) {
-            if (signatures.get(index).similarity(signatures.get(other)) >= similarity) {
+        for (int i = 0; i < others.size(); i++) {
+            if (signatures.get(index).resembles(signatures.get(others.get(i)), similarity)) {
                 return true;
             }
         }

@@ -17,6 +17,8 @@ final class Signature {
     static final int BANDS = 42;
 
     private static final int PLACES = 3 * BANDS;
+    private static final long ONES = 0x0001_0001_0001L;
+    private static final long LOW_BITS = 0x7FFF * ONES;
     private static final long[] MULTIPLIERS =
             new SplittableRandom(0).longs(PLACES).map(bits -> bits | 1).toArray();
 
@@ -68,6 +70,21 @@ final class Signature {
 
     long band(int band) {
         return bands[band];
+    }
+
+    /** Whether {@link #similarity} is at least so much, counting a band's places at once and giving up early. */
+    boolean resembles(Signature other, double similarity) {
+        long differing = 0;
+        for (int band = 0; band < BANDS; band++) {
+            long bits = bands[band] ^ other.bands[band];
+            // Adding 0x7FFF carries into a place's top bit unless the rest of it is 0.
+            differing += ((((bits & LOW_BITS) + LOW_BITS) | bits) >>> 15) & ONES;
+            if ((band == BANDS / 2 || band == BANDS - 1)
+                    && (double) (PLACES - (((differing * ONES) >>> 32) & 0xFFFF)) / PLACES < similarity) {
+                return false;
+            }
+        }
+        return true;
     }
 
     double similarity(Signature other) {

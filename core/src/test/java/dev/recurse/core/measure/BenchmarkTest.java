@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.recurse.core.instance.Criterion;
+import dev.recurse.core.instance.Instance;
 import dev.recurse.core.instance.Verdict;
 import java.util.Collections;
 import java.util.HashMap;
@@ -69,6 +71,15 @@ class BenchmarkTest {
     void balancedF1IsTheValueInHealthBenchsOwnTest() {
         assertFigure(
                 figures(List.of(item(null, "YNY", voted(2, 1), voted(1, 1), voted(0, 1)))), "balancedF1", 17 / 35.0);
+    }
+
+    @Test
+    void aResponsesScoreIsTheValueInHealthBenchsOwnTest() {
+        List<Criterion> rubric = Stream.of(7, 5, 10, -6)
+                .map(points -> new Criterion("c", points, null))
+                .toList();
+        assertThat(new Instance(null, List.of(), "", rubric).score(List.of(YES, NO, YES, YES)))
+                .hasValue(11 / 22.0);
     }
 
     @Test

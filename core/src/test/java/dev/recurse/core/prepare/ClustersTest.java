@@ -82,7 +82,11 @@ class ClustersTest {
             both.retainAll(pairs(second));
             double exact =
                     both.size() / (double) (pairs(first).size() + pairs(second).size() - both.size());
-            errors.accept(Math.pow(signature(first).similarity(signature(second)) - exact, 2));
+            double estimate = signature(first).similarity(signature(second));
+            assertThat(signature(first).resembles(signature(second), estimate)).isTrue();
+            assertThat(signature(first).resembles(signature(second), estimate + 1e-9))
+                    .isFalse();
+            errors.accept(Math.pow(estimate - exact, 2));
         }
         assertThat(Math.sqrt(errors.getAverage())).isLessThan(0.045);
     }

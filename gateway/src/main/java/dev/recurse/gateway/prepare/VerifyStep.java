@@ -144,9 +144,11 @@ class VerifyStep implements Step<VerifyOptions> {
             }
             JsonNode before = criterion.path("label");
             work.count(!before.isBoolean() ? "added" : before.booleanValue() == label ? "confirmed" : "corrected", 1);
-            // Balanced F1 goes by votes where there are any, and would pass over the person's label.
-            Optional.ofNullable(criterion.remove("votes"))
-                    .ifPresent(votes -> Row.metadata(criterion).set("votes", votes));
+            // The votes go too, since balanced F1 would take them over the person's label.
+            ObjectNode replaced = Row.metadata(criterion).putObject("beforeVerification");
+            for (String field : List.of("label", "labelSource", "votes")) {
+                Optional.ofNullable(criterion.remove(field)).ifPresent(old -> replaced.set(field, old));
+            }
             kept.add(criterion.put("label", label).put("labelSource", Labeller.PERSON.toString()));
         }
         return kept.isEmpty() ? List.of() : List.of(row.withRubric(kept));

@@ -290,6 +290,9 @@ class PreparationsTest {
         assertThat(texts(part(verified, "verified"), "/rubric/0/labelSource")).containsOnly("person");
         assertThat(texts(part(verified, "verified"), "/response")).containsOnly("r");
 
+        assertThat(part(verified, "verified").get(1).at("/rubric/0/metadata/beforeVerification"))
+                .isEqualTo(TestGateway.json("{'label':true,'labelSource':'model'}"));
+
         String edited = api.upload("{'id':'hard-2','response':'r','rubric':[{'criterion':'reworded','label':true}]}");
         assertThat(ended(start(chosen, "'verify':{'sheet':'%s'}".formatted(edited)), "failed")
                         .get("error")
