@@ -29,9 +29,11 @@ import picocli.CommandLine.ScopeType;
             RestoreCommand.class,
             CheckCommand.class,
             UploadCommand.class,
+            PrepareCommand.class,
             TrainCommand.class,
             RunsCommand.class,
             CompareCommand.class,
+            EvaluateCommand.class,
             RegisterCommand.class,
             ExportCommand.class,
             JudgeCommand.class

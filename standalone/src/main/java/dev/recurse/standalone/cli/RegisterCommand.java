@@ -9,7 +9,9 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "register", description = "Makes a judge version from a run or a model, and prints it as NAME@N.")
+@Command(
+        name = "register",
+        description = "Makes a judge version from a run, a model or an endpoint, and prints it as NAME@N.")
 final class RegisterCommand extends Verb {
     @Parameters(paramLabel = "NAME", description = "The judge named default answers requests that name none.")
     String name = "";
@@ -30,6 +32,13 @@ final class RegisterCommand extends Verb {
     @Nullable
     String preset;
 
+    @Option(
+            names = "--endpoint",
+            paramLabel = "NAME",
+            description = "An endpoint of the server's settings, in place of a run.")
+    @Nullable
+    String endpoint;
+
     @Override
     void run() {
         Map<String, @Nullable Object> request = new HashMap<>();
@@ -38,6 +47,7 @@ final class RegisterCommand extends Verb {
         request.put("step", step);
         request.put("model", model == null ? null : RunOptions.model(model));
         request.put("preset", preset);
+        request.put("endpoint", endpoint);
         request.values().removeIf(Objects::isNull);
         say(Reports.version(api().post("/v1/judges", request)));
     }

@@ -79,7 +79,8 @@ final class RunOptions implements IModelTransformer {
             }
         }
         List<String> files = request.keySet().stream()
-                .filter(name -> name.endsWith(DATASET) && namesAFile(String.valueOf(request.get(name))))
+                .filter(name ->
+                        name.endsWith(DATASET) && DatasetArguments.namesAFile(String.valueOf(request.get(name))))
                 .toList();
         // All are looked for before any is sent, so that a slip in the last name leaves nothing behind.
         files.forEach(name -> UploadCommand.requireFile(Path.of(String.valueOf(request.get(name)))));
@@ -95,10 +96,6 @@ final class RunOptions implements IModelTransformer {
         return Files.isDirectory(Path.of(name))
                 ? Path.of(name).toAbsolutePath().normalize().toString()
                 : name;
-    }
-
-    private static boolean namesAFile(String value) {
-        return value.contains(".") || value.contains("/") || Files.exists(Path.of(value));
     }
 
     /** {@code batchSize} is {@code --batch-size}, and {@code warmStartDataset} is {@code --warm-start}. */

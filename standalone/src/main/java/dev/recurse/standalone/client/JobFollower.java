@@ -1,0 +1,38 @@
+package dev.recurse.standalone.client;
+
+import dev.recurse.standalone.home.Failure;
+import java.time.Duration;
+import tools.jackson.databind.JsonNode;
+
+/** Shows the progress of a job that counts {@code completed} of {@code total}, such as an evaluation. */
+public final class JobFollower {
+    private static final Duration INTERVAL = Duration.ofMillis(300);
+
+    private JobFollower() {}
+
+    /** Returns the job once it has succeeded, and fails if it ends in another way. */
+    public static JsonNode follow(Api api, String path, String title, Terminal terminal) throws InterruptedException {
+        JsonNode job = api.get(path);
+        try (ProgressLine line = new ProgressLine(terminal)) {
+            while (RunFollower.isActive(job)) {
+                String phase = job.hasNonNull("phase") ? ", " + job.get("phase").asString() : "";
+                if (job.path("total").asLong(0) > 0) {
+                    line.show(
+                            title + phase,
+                            job.path("completed").asLong(0),
+                            job.path("total").asLong(0),
+                            "");
+                }
+                Thread.sleep(INTERVAL.toMillis());
+                job = api.get(path);
+            }
+        }
+        String id = job.path("id").asString();
+        return switch (job.path("status").asString("")) {
+            case "failed" ->
+                throw new Failure(id + " failed: " + job.path("error").asString(""));
+            case "cancelled" -> throw new Failure(id + " was cancelled");
+            default -> job;
+        };
+    }
+}
