@@ -92,7 +92,9 @@ final class Learner {
             save(Milestone.first(CONFIG), 0, List.of(), List.of());
         } else if (move instanceof Move.Succeed) {
             end(Status.SUCCEEDED);
-        } else if (move instanceof Move.Train || world.bug == Bug.DOES_NOT_WAIT_FOR_THE_MONITOR) {
+        } else if (move instanceof Move.Train
+                || (world.bug == Bug.DOES_NOT_WAIT_FOR_THE_MONITOR
+                        && !committed.milestone().last())) {
             int step = committed.milestone().step() + 1;
             int cursor = world.bug == Bug.DATA_CURSOR_RUNS_AHEAD ? ++world.batchesDrawn : step;
             Map<Integer, Evidence> batch = new LinkedHashMap<>();

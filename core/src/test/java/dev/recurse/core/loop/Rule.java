@@ -49,9 +49,13 @@ enum Rule {
                         (rollout, reward) -> rollout.text().equals(Workers.signature(before.weights()))
                                 && rollout.audit().text().equals(Workers.signature(before.weights())));
             case NO_GOLD_IN_THE_REWARD ->
-                eachRollout(fresh, (rollout, reward) -> rollout.score().isEmpty() || reward.equals(rollout.score()));
+                eachRollout(
+                        fresh,
+                        (rollout, reward) -> rollout.audit().score() == null
+                                || reward.equals(
+                                        OptionalDouble.of(rollout.audit().score())));
             case UNSCORED_IS_NO_REWARD ->
-                eachRollout(fresh, (rollout, reward) -> rollout.score().isPresent() || reward.isEmpty());
+                eachRollout(fresh, (rollout, reward) -> rollout.audit().score() != null || reward.isEmpty());
             case TOKEN_IDS_TRAVEL -> now.sampledTokens.containsAll(fresh.trainedTokens());
             case WEIGHTS_ARE_THOSE_OF_A_CALM_RUN ->
                 fresh.weights().equals(calm.get(step).weights());

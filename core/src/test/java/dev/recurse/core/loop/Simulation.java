@@ -113,7 +113,7 @@ final class Simulation {
 
     private void monitor() {
         Commit latest = world.latest();
-        if (latest != null && latest.milestone().checkpoint()) {
+        if (latest != null && latest.milestone().checkpoint() && !world.suffers("the monitor is slow", 0.6)) {
             int step = latest.milestone().step();
             world.decisions.putIfAbsent(step, new Decision("run", step, Decision.Action.GO_ON, null));
         }
