@@ -7,13 +7,18 @@ import dev.recurse.platform.artifact.ArtifactStore;
 import dev.recurse.platform.artifact.Sha256;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Function;
 
 /** Moves what a trainer saves, a PEFT folder or a file of all weights, into and out of the artifact store. */
 public final class AdapterFiles {
+    /** An adapter is named by its weights alone, yet one wrong digit of its alpha would change every answer. */
+    private static final String CONFIG_DIGEST = WeightVersion.ADAPTER_CONFIG + ".sha256";
+
     private final ArtifactStore store;
 
     public AdapterFiles(ArtifactStore store) {
@@ -34,6 +39,11 @@ public final class AdapterFiles {
         for (String file : List.of(WeightVersion.ADAPTER_CONFIG, WeightVersion.ADAPTER_WEIGHTS)) {
             store.put(adapter.address() + "/" + file, folder.resolve(file));
         }
+        try (Scratch scratch = new Scratch(ScratchSpace.newFolder())) {
+            String digest = Sha256.of(folder.resolve(WeightVersion.ADAPTER_CONFIG));
+            Path file = Files.writeString(scratch.folder().resolve(CONFIG_DIGEST), digest);
+            store.put(adapter.address() + "/" + CONFIG_DIGEST, file);
+        }
         return adapter;
     }
 
@@ -44,14 +54,23 @@ public final class AdapterFiles {
                 store.fetch(adapter.address(), adapter.sha256(), folder.resolve(Trainer.FULL_WEIGHTS));
                 return reader.apply(folder);
             }
-            try (InputStream config = store.open(adapter.address() + "/" + WeightVersion.ADAPTER_CONFIG)) {
-                Files.copy(config, folder.resolve(WeightVersion.ADAPTER_CONFIG));
-            }
+            fetchConfig(adapter, folder.resolve(WeightVersion.ADAPTER_CONFIG));
             store.fetch(
                     adapter.address() + "/" + WeightVersion.ADAPTER_WEIGHTS,
                     adapter.sha256(),
                     folder.resolve(WeightVersion.ADAPTER_WEIGHTS));
             return reader.apply(folder);
         });
+    }
+
+    private void fetchConfig(Artifact adapter, Path target) throws IOException {
+        String config = adapter.address() + "/" + WeightVersion.ADAPTER_CONFIG;
+        try (InputStream digest = store.open(adapter.address() + "/" + CONFIG_DIGEST)) {
+            store.fetch(config, new String(digest.readNBytes(64), StandardCharsets.US_ASCII), target);
+        } catch (NoSuchFileException storedByAnEarlierBuild) {
+            try (InputStream content = store.open(config)) {
+                Files.copy(content, target);
+            }
+        }
     }
 }

@@ -2,7 +2,6 @@ package dev.recurse.worker.weights;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import org.springframework.util.FileSystemUtils;
@@ -17,7 +16,7 @@ public record Scratch(Path folder) implements AutoCloseable {
 
     /** Lends a folder. If that fails, {@code doing} completes the message "Cannot ...". */
     public static <T> T with(String doing, Use<T> use) {
-        try (Scratch scratch = new Scratch(Files.createTempDirectory("recurse-"))) {
+        try (Scratch scratch = new Scratch(ScratchSpace.newFolder())) {
             return use.of(scratch.folder());
         } catch (NoSuchFileException e) {
             throw new UncheckedIOException("Cannot " + doing + ": " + e.getFile() + " is missing", e);

@@ -81,6 +81,16 @@ class LocalModelsTest {
     }
 
     @Test
+    void anAdapterWhoseSettingsHaveChangedIsRefused() throws IOException {
+        Artifact adapter = tiny.adapters.put("altered", TinyModels.FOLDER.resolve("llama/adapter"));
+        tiny.store.put(
+                adapter.address() + "/" + WeightVersion.ADAPTER_CONFIG, TinyModels.FOLDER.resolve("llama/config.json"));
+
+        assertThatThrownBy(() -> logProb(new WeightVersion(tiny.base, adapter)))
+                .hasMessageContaining("adapter_config.json is corrupt");
+    }
+
+    @Test
     void onlyAllowedFoldersAreRead() {
         for (String path : List.of(scratch.toString(), TinyModels.FOLDER + "/../..", "./fixtures/models/llama")) {
             assertThatThrownBy(() -> tiny.source.pin(path)).hasMessageContaining("RECURSE_MODELS_FOLDERS");
