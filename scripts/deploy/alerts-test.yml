@@ -58,7 +58,7 @@ tests:
         alertname: RecurseDeadLetters
         exp_alerts:
           - exp_labels: {severity: warning}
-            exp_annotations: {summary: A message could not be read. Check that all services are of one release.}
+            exp_annotations: {summary: A message could not be read or done. Its dead letter gives the reason.}
 
   - name: a long step is no stall, but idle devices are
     interval: 1m

@@ -57,7 +57,7 @@ spec:
           expr: sum(increase(recurse_bus_published_total{job="recurse", topic="dead-letters"}[15m])) > 0
           labels: {severity: warning}
           annotations:
-            summary: A message could not be read. Check that all services are of one release.
+            summary: A message could not be read or done. Its dead letter gives the reason.
         - alert: RecurseDeviceMemoryFull
           expr: recurse_device_memory_used_bytes{job="recurse"} / recurse_device_memory_limit_bytes{job="recurse"} > 0.95
           for: 15m
