@@ -18,12 +18,19 @@ components:
       content:
         application/x-ndjson:
           schema: {type: string, description: One Instance a line}
+        application/octet-stream:
+          schema: {type: string, format: binary, description: "JSONL, JSON, CSV, TSV, xlsx or Parquet, gzipped or not"}
         multipart/form-data:
           schema:
             type: object
             required: [file]
             properties:
               file: {type: string, format: binary}
+              rubric:
+                type: array
+                description: Files with one rubric for all rows
+                items: {type: string, format: binary}
+              mapping: {$ref: "#/components/schemas/Mapping"}
     createJudgment:
       required: true
       content:
@@ -101,6 +108,22 @@ components:
         group: {type: [string, integer]}
         category: {type: string}
         metadata: {type: object}
+    Mapping:
+      type: object
+      description: How to read a file. As JSON, in the query or the form
+      properties:
+        columns:
+          type: object
+          description: For each field, its column or columns
+          additionalProperties: {type: [string, array], items: {type: string}}
+        rubric: {$ref: "#/components/schemas/Instance/properties/rubric"}
+        "yes": {type: array, items: {type: string}}
+        "no": {type: array, items: {type: string}}
+        unlabelled: {type: array, items: {type: string}}
+        labelSource: {$ref: "#/components/schemas/Criterion/properties/labelSource"}
+        sheet: {type: string}
+        encoding: {type: string}
+        quotes: {type: boolean}
     Message:
       type: object
       required: [role, content]

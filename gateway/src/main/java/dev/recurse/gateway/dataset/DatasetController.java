@@ -3,13 +3,13 @@ package dev.recurse.gateway.dataset;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.recurse.core.request.InvalidRequestException;
-import dev.recurse.gateway.http.ApiException;
 import dev.recurse.gateway.http.Idempotency;
 import dev.recurse.gateway.http.Limits;
 import dev.recurse.gateway.http.Page;
 import dev.recurse.gateway.http.PageRequest;
-import dev.recurse.gateway.instance.InstanceFile;
 import dev.recurse.gateway.key.Caller;
+import dev.recurse.gateway.layout.InstanceFile;
+import dev.recurse.gateway.layout.Mapping;
 import dev.recurse.platform.artifact.Sha256;
 import io.swagger.v3.oas.annotations.Operation;
 import jakarta.servlet.http.HttpServletRequest;
@@ -51,33 +51,37 @@ class DatasetController {
         this.limits = limits;
     }
 
-    @Operation(summary = "Upload a JSONL file of instances, as the body or in a multipart form")
+    @Operation(
+            summary =
+                    "Upload a file of instances (JSONL, JSON, CSV, TSV, xlsx or Parquet), as the body or in a multipart form")
     @PostMapping
     @ResponseStatus(HttpStatus.CREATED)
     Dataset createDataset(
             @RequestParam(required = false) @Nullable String name,
             @RequestParam(required = false) @Nullable String format,
+            @RequestParam(required = false) @Nullable String mapping,
             @RequestHeader(name = Idempotency.HEADER, required = false) @Nullable String key,
             HttpServletRequest request)
             throws IOException {
-        try (Upload upload = Upload.of(request, limits)) {
-            if (format != null && !format.isEmpty() && !format.equals("jsonl")) {
-                throw new InvalidRequestException(
-                        "format", "format must be jsonl, and is " + ApiException.quote(format));
-            }
+        try (Upload upload = Upload.of(request, mapping, limits)) {
+            Mapping checked = new Mapping(format, upload.mapping(), limits);
             String chosen = name == null || name.isEmpty() ? upload.filename() : name;
             if (chosen != null && !NAME.matcher(chosen).matches()) {
                 throw new InvalidRequestException(
                         "name", "name must be at most 200 characters, with no control characters");
             }
-            List<String> fingerprint =
-                    List.of(requireNonNullElse(chosen, ""), key == null ? "" : Sha256.of(upload.file()));
+            List<Object> fingerprint = List.of(
+                    requireNonNullElse(chosen, ""),
+                    requireNonNullElse(format, ""),
+                    upload.mapping(),
+                    key == null ? "" : Sha256.of(upload.file()));
             imports.acquireUninterruptibly();
             try {
                 return datasets.get(idempotency.create(
                         new Idempotency.Attempt("datasets", key, fingerprint),
                         upload::file,
-                        file -> store.create(chosen, Caller.id(), intake -> InstanceFile.read(file, limits, intake))));
+                        file -> store.create(
+                                chosen, Caller.id(), intake -> InstanceFile.read(file, checked, limits, intake))));
             } finally {
                 imports.release();
             }

@@ -85,8 +85,9 @@ public class DatasetStore {
             Intake.Summary summary = intake.summary();
             jdbc.sql("""
                     update gateway.datasets
-                    set instances = ?, criteria = ?, labelled_criteria = ?, has_responses = ?, warnings = ?
+                    set format = ?, instances = ?, criteria = ?, labelled_criteria = ?, has_responses = ?, warnings = ?
                     where id = ?""")
+                    .param(summary.format())
                     .params(
                             summary.instances(),
                             summary.criteria(),

@@ -98,6 +98,7 @@ public class Datasets {
         return new Dataset(
                 row.getString("id"),
                 row.getString("name"),
+                row.getString("format"),
                 row.getInt("instances"),
                 row.getInt("criteria"),
                 row.getInt("labelled_criteria"),

@@ -27,7 +27,7 @@ final class Inserts {
         Instance instance = row.instance();
         Labels labels = instance.labels();
         String group = instance.group();
-        String body = Json.text(row.json());
+        String body = row.json();
         rows.add(new Object[] {
             dataset,
             row.position(),

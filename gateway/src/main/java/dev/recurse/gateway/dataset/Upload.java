@@ -1,13 +1,17 @@
 package dev.recurse.gateway.dataset;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.recurse.core.request.InvalidRequestException;
 import dev.recurse.gateway.http.ApiException;
 import dev.recurse.gateway.http.Limits;
 import dev.recurse.gateway.http.StrictJson;
+import dev.recurse.gateway.layout.RubricFile;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -15,36 +19,75 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.multipart.MultipartFile;
 import org.springframework.web.multipart.MultipartRequest;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
  * A request's file, copied to the temporary folder, so that a slow client holds no database connection and has
  * finished sending by the time that a bad line is reported.
  *
  * @param filename the form's, if the file came in one
+ * @param mapping with the criteria of any rubric files added; empty if there is none
  */
-record Upload(Path file, @Nullable String filename) implements AutoCloseable {
-    static Upload of(HttpServletRequest request, Limits limits) throws IOException {
+record Upload(Path file, @Nullable String filename, ObjectNode mapping) implements AutoCloseable {
+    private static final List<String> FORM_FIELDS = List.of("name", "format", "mapping");
+
+    static Upload of(HttpServletRequest request, @Nullable String given, Limits limits) throws IOException {
         if (request.getContentLengthLong() > limits.fileSize().toBytes()) {
             throw tooLarge(limits);
         }
         if (!(request instanceof MultipartRequest form)) {
-            return new Upload(spool(request.getInputStream(), limits), null);
+            Path file = spool(request.getInputStream(), limits);
+            try {
+                return new Upload(file, null, parse(given, limits));
+            } catch (RuntimeException e) {
+                Files.delete(file);
+                throw e;
+            }
         }
-        List<MultipartFile> files =
-                form.getMultiFileMap().values().stream().flatMap(List::stream).toList();
+        List<MultipartFile> files = form.getMultiFileMap().values().stream()
+                .flatMap(List::stream)
+                .filter(file -> !file.getName().equals("rubric"))
+                .toList();
         if (files.size() != 1) {
             throw new InvalidRequestException(
                     "file",
                     "file: the form must hold one file, as curl -F file=@PATH sends it, and holds " + files.size());
         }
         for (String field : request.getParameterMap().keySet()) {
-            if (!field.equals("name") && !field.equals("format")) {
-                throw StrictJson.unknownField(field, List.of("file", "name", "format"));
+            if (field.equals("rubric")) {
+                throw new InvalidRequestException(field, "rubric must be a file, as curl -F rubric=@PATH sends it");
             }
+            if (!FORM_FIELDS.contains(field)) {
+                throw StrictJson.unknownField(field, List.of("file", "rubric", "name", "format", "mapping"));
+            }
+        }
+        ObjectNode mapping = parse(given, limits);
+        for (MultipartFile rubric : form.getFiles("rubric")) {
+            addRubric(mapping, rubric, limits);
         }
         try (InputStream in = files.get(0).getInputStream()) {
             String filename = files.get(0).getOriginalFilename();
-            return new Upload(spool(in, limits), filename == null || filename.isBlank() ? null : filename);
+            return new Upload(spool(in, limits), filename == null || filename.isBlank() ? null : filename, mapping);
+        }
+    }
+
+    private static ObjectNode parse(@Nullable String mapping, Limits limits) {
+        try {
+            return new StrictJson(limits)
+                    .object((mapping == null || mapping.isEmpty() ? "{}" : mapping).getBytes(StandardCharsets.UTF_8));
+        } catch (StrictJson.MalformedException e) {
+            throw new InvalidRequestException("mapping", "mapping " + e.getMessage());
+        }
+    }
+
+    private static void addRubric(ObjectNode mapping, MultipartFile rubric, Limits limits) throws IOException {
+        try (InputStream in = rubric.getInputStream()) {
+            Path file = spool(in, limits);
+            try {
+                RubricFile.addTo(mapping, requireNonNullElse(rubric.getOriginalFilename(), ""), file, limits);
+            } finally {
+                Files.delete(file);
+            }
         }
     }
 

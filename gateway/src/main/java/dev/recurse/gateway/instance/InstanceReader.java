@@ -18,11 +18,11 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Checks an instance's JSON, which is the same in a file and in a request. */
 public final class InstanceReader {
-    static final List<String> INSTANCE_FIELDS =
+    public static final List<String> INSTANCE_FIELDS =
             List.of("id", "prompt", "messages", "response", "rubric", "group", "category", "metadata");
-    static final List<String> CRITERION_FIELDS =
+    public static final List<String> CRITERION_FIELDS =
             List.of("criterion", "id", "points", "label", "labelSource", "votes", "dimension", "metadata");
-    static final List<String> MESSAGE_FIELDS = List.of("role", "content", "metadata");
+    public static final List<String> MESSAGE_FIELDS = List.of("role", "content", "metadata");
     private static final double MAX_POINTS = 1e9;
 
     private final int maxCriteria;
@@ -89,7 +89,8 @@ public final class InstanceReader {
         return turns;
     }
 
-    private List<Criterion> rubric(Fields instance) {
+    /** Checks the field {@code rubric} alone. */
+    public List<Criterion> rubric(Fields instance) {
         JsonNode items = instance.array("rubric").orElseThrow(() -> instance.refuse("rubric", "is required"));
         if (items.isEmpty()) {
             throw instance.refuse("rubric", "needs at least one criterion");
@@ -114,7 +115,8 @@ public final class InstanceReader {
         return rubric;
     }
 
-    private static Criterion criterion(Fields fields) {
+    /** Checks one criterion, and leaves other fields alone. */
+    public static Criterion criterion(Fields fields) {
         fields.key("id");
         fields.text("dimension");
         fields.optional(

@@ -4,11 +4,14 @@ import dev.recurse.core.instance.Instance;
 import dev.recurse.core.request.InvalidRequestException;
 import dev.recurse.gateway.http.ApiException;
 import dev.recurse.gateway.http.Limits;
+import dev.recurse.platform.json.Json;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Checks and counts the instances of one data set, wherever they come from. It keeps none of them. */
@@ -17,7 +20,12 @@ public final class Intake {
 
     /** What a valid data set holds. */
     public record Summary(
-            int instances, int criteria, int labelledCriteria, boolean hasResponses, List<String> warnings) {}
+            @Nullable String format,
+            int instances,
+            int criteria,
+            int labelledCriteria,
+            boolean hasResponses,
+            List<String> warnings) {}
 
     /**
      * One instance of a data set.
@@ -26,12 +34,14 @@ public final class Intake {
      * @param instance its response is empty if it has none
      * @param json as it was written, but for other fields, which have moved to {@code metadata}
      */
-    public record Row(int position, long line, Instance instance, ObjectNode json) {}
+    public record Row(int position, long line, Instance instance, String json) {}
 
     private final Map<String, Long> firstLineOfOtherField = new LinkedHashMap<>();
     private final List<String> notes = new ArrayList<>();
     private final InstanceReader reader;
     private final Consumer<Row> rows;
+    private final Limits limits;
+    private @Nullable String format;
     private long line;
     private long firstLine;
     private boolean hasResponses;
@@ -40,7 +50,8 @@ public final class Intake {
     private int labelled;
 
     public Intake(Limits limits, Consumer<Row> rows) {
-        this.reader = InstanceReader.forFiles(limits, this::noteOtherField);
+        this.reader = InstanceReader.forFiles(limits, path -> keptAsMetadata(line, path));
+        this.limits = limits;
         this.rows = rows;
     }
 
@@ -57,9 +68,17 @@ public final class Intake {
         } catch (InvalidRequestException e) {
             throw new InvalidFileException(line, e);
         }
+        String body = Json.text(json);
+        if (body.getBytes(StandardCharsets.UTF_8).length > limits.requestSize().toBytes()) {
+            throw new InvalidFileException(line, "makes an instance that is over " + limits.requestSizeInWords());
+        }
         criteria += instance.rubric().size();
         labelled += instance.labels().byCriterion().size();
-        rows.accept(new Row(instances++, line, instance, json));
+        rows.accept(new Row(instances++, line, instance, body));
+    }
+
+    public void readAs(String format) {
+        this.format = format;
     }
 
     public void warn(String warning) {
@@ -82,7 +101,7 @@ public final class Intake {
         if (!hasResponses) {
             warnings.add(0, "No instance has a response, so runs, batches and evaluations will refuse this data set");
         }
-        return new Summary(instances, criteria, labelled, hasResponses, warnings);
+        return new Summary(format, instances, criteria, labelled, hasResponses, warnings);
     }
 
     /** One response that is missing among many is a slip, and so is a label with nothing to be about. */
@@ -104,7 +123,7 @@ public final class Intake {
         }
     }
 
-    private void noteOtherField(String path) {
+    public void keptAsMetadata(long line, String path) {
         if (firstLineOfOtherField.size() <= MAX_OTHER_FIELDS) {
             firstLineOfOtherField.putIfAbsent(path, line);
         }

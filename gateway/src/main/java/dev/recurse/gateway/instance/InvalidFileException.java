@@ -7,15 +7,20 @@ import org.springframework.http.HttpStatus;
 
 /** A file that cannot be read as instances. The message names the line, counted from 1, and the field. */
 public final class InvalidFileException extends ApiException {
-    InvalidFileException(String message) {
+    public InvalidFileException(String message) {
         super(HttpStatus.UNPROCESSABLE_CONTENT, message, Map.of("field", "file"));
     }
 
-    InvalidFileException(long line, String predicate) {
+    public InvalidFileException(String message, Exception cause) {
+        this(message);
+        initCause(cause);
+    }
+
+    public InvalidFileException(long line, String predicate) {
         super(HttpStatus.UNPROCESSABLE_CONTENT, "line " + line + " " + predicate, Map.of("line", line));
     }
 
-    InvalidFileException(long line, InvalidRequestException cause) {
+    public InvalidFileException(long line, InvalidRequestException cause) {
         super(
                 HttpStatus.UNPROCESSABLE_CONTENT,
                 "line " + line + ": " + cause.getMessage(),

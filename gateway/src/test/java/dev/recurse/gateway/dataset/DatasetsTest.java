@@ -16,6 +16,7 @@ import java.net.http.HttpRequest.BodyPublishers;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.UUID;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -70,6 +71,48 @@ class DatasetsTest {
         form(part("name='file'", LINE)).refused("file", "holds 0");
         form(file + part("name='nmae'", "mine")).refused("nmae");
         api.post("/v1/datasets", LINE, "Content-Type", "multipart/form-data").problem(400, "multipart");
+    }
+
+    @Test
+    void takesAMappingAndARubricWithATable() {
+        String table = part("name='file'; filename='t.csv'", "Réponse;ok\n7;oui");
+        String rubric = part("name='rubric'; filename='r.txt'", "1. Is prime.");
+
+        JsonNode created = form(table
+                        + rubric
+                        + part("name='mapping'", "{'columns':{'response':'Réponse','label':'ok'},'yes':['oui']}"))
+                .expect(201);
+
+        assertThat(created.get("format").asString()).isEqualTo("csv");
+        assertThat(instances(created.get("id").asString()))
+                .containsExactly(json("{'response':'7','rubric':[{'criterion':'Is prime.','label':true}]}"));
+        form(table + part("name='mapping'", "{'columns':{'answer':'a'}}")).refused("mapping.columns.answer");
+        form(table + part("name='mapping'", "{'rubric':[' ']}")).refused("mapping.rubric[0]");
+        form(table + part("name='mapping'", "{'encoding':'klingon'}")).refused("mapping.encoding");
+        form(table + part("name='mapping'", "{'yes':['a'],'no':['A']}")).refused("mapping.no");
+    }
+
+    @Test
+    void aKeyCannotBeUsedAgainWithAnotherMapping() {
+        String[] key = {"Idempotency-Key", UUID.randomUUID().toString()};
+        api.post("/v1/datasets", LINE, key).expect(201);
+        api.post("/v1/datasets?mapping=%7B%22labelSource%22:%22model%22%7D", LINE, key)
+                .refused("Idempotency-Key");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"jsonl", "csv"})
+    void anExportImportsBackTheSame(String format) {
+        for (String line : List.of(LINE.replace("1+1", "=1+1"), "{'id':3,'prompt':'@p','rubric':['-a']}")) {
+            String id = api.upload(line, line);
+            Answer file = api.get("/v1/datasets/" + id + "/export?format=" + format);
+            JsonNode back = api.send(api.request("/v1/datasets")
+                            .POST(BodyPublishers.ofString(file.response().body())))
+                    .expect(201);
+
+            assertThat(back.get("format").asString()).isEqualTo(format);
+            assertThat(instances(back.get("id").asString())).containsExactly(json(line), json(line));
+        }
     }
 
     @Test
@@ -180,7 +223,10 @@ class DatasetsTest {
 
     @Test
     void refusesBadParametersAndAnEmptyFile() {
-        api.post("/v1/datasets?format=csv", LINE).refused("format", "jsonl");
+        api.post("/v1/datasets?format=xml", LINE).refused("format", "jsonl", "rubrichub");
+        api.post("/v1/datasets?format=parquet", LINE).refused("file", "is text");
+        api.post("/v1/datasets?mapping=x", LINE).refused("mapping", "not valid JSON");
+        api.get("/v1/datasets/" + api.upload(LINE) + "/export?format=xlsx").refused("format");
         api.post("/v1/datasets?name=a%00", LINE).refused("name");
         api.post("/v1/datasets", "").refused("file", "no instances");
         api.get("/v1/datasets/none/instances").problem(404, "none");

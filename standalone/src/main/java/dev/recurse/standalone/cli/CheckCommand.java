@@ -1,13 +1,19 @@
 package dev.recurse.standalone.cli;
 
-import dev.recurse.gateway.instance.InstanceFile;
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.gateway.http.Limits;
+import dev.recurse.gateway.instance.Intake;
 import dev.recurse.gateway.instance.InvalidFileException;
+import dev.recurse.gateway.layout.InstanceFile;
+import dev.recurse.gateway.layout.Mapping;
 import dev.recurse.platform.json.Json;
 import dev.recurse.standalone.client.Reports;
 import dev.recurse.standalone.home.Failure;
 import java.io.IOException;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tools.jackson.databind.JsonNode;
 
@@ -16,14 +22,27 @@ final class CheckCommand extends Verb {
     @Parameters(paramLabel = "FILE")
     Path file = Path.of("");
 
+    @Option(names = "--show", paramLabel = "N", description = "Print the first N instances too, as JSONL.")
+    int show;
+
+    @Mixin
+    FileOptions files = new FileOptions();
+
     @Override
     void run() throws IOException {
         UploadCommand.requireFile(file);
         try {
-            JsonNode summary = Json.read(Json.bytes(InstanceFile.check(file)), JsonNode.class);
+            Limits limits = Limits.defaults();
+            Intake intake = new Intake(limits, row -> {
+                if (row.position() < show) {
+                    say(row.json());
+                }
+            });
+            InstanceFile.read(file, new Mapping(files.format, files.json(), limits), limits, intake);
+            JsonNode summary = Json.read(Json.bytes(intake.summary()), JsonNode.class);
             say(file + ": " + Reports.dataset(summary));
             Reports.warnings(summary).forEach(this::say);
-        } catch (InvalidFileException e) {
+        } catch (InvalidFileException | InvalidRequestException e) {
             throw new Failure(file + ": " + e.getMessage(), e);
         }
     }

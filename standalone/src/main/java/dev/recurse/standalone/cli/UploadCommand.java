@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tools.jackson.databind.JsonNode;
@@ -25,17 +26,29 @@ final class UploadCommand extends Verb {
     @Nullable
     String name;
 
+    @Mixin
+    FileOptions files = new FileOptions();
+
     @Override
     void run() throws IOException {
-        say(upload(api(), file, name, terminal()));
+        say(upload(api(), file, name, files, terminal()));
     }
 
     static String upload(Api api, Path file, @Nullable String name, Terminal terminal) throws IOException {
+        return upload(api, file, name, new FileOptions(), terminal);
+    }
+
+    static String upload(Api api, Path file, @Nullable String name, FileOptions files, Terminal terminal)
+            throws IOException {
         requireFile(file);
+        JsonNode mapping = files.json();
         JsonNode dataset;
         try {
             dataset = api.upload(
-                    requireNonNullElse(name, String.valueOf(file.getFileName())), BodyPublishers.ofFile(file));
+                    requireNonNullElse(name, String.valueOf(file.getFileName())),
+                    files.format,
+                    mapping,
+                    BodyPublishers.ofFile(file));
         } catch (Failure e) {
             throw new Failure(file + ": " + e.getMessage(), e);
         }

@@ -18,8 +18,11 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.JsonNodeFactory;
 
 /** The REST API, as the commands use it. A refusal becomes a {@link Failure} in the server's own words. */
 public final class Api {
@@ -78,9 +81,25 @@ public final class Api {
     }
 
     public JsonNode upload(String name, BodyPublisher content) {
-        return send(request("/v1/datasets?name=" + escape(name))
-                .header("Content-Type", "application/octet-stream")
-                .POST(content));
+        return upload(name, null, JsonNodeFactory.instance.objectNode(), content);
+    }
+
+    /** A mapping may hold a rubric that is too long for a URL, so with one the file goes in a form. */
+    public JsonNode upload(String name, @Nullable String format, JsonNode mapping, BodyPublisher content) {
+        HttpRequest.Builder request =
+                request("/v1/datasets?name=" + escape(name) + (format == null ? "" : "&format=" + escape(format)));
+        if (mapping.isEmpty()) {
+            return send(
+                    request.header("Content-Type", "application/octet-stream").POST(content));
+        }
+        String boundary = UUID.randomUUID().toString();
+        String part = "--" + boundary + "\r\nContent-Disposition: form-data; name=";
+        return send(request.header("Content-Type", "multipart/form-data; boundary=" + boundary)
+                .POST(BodyPublishers.concat(
+                        BodyPublishers.ofString(
+                                part + "mapping\r\n\r\n" + mapping + "\r\n" + part + "file; filename=file\r\n\r\n"),
+                        content,
+                        BodyPublishers.ofString("\r\n--" + boundary + "--\r\n"))));
     }
 
     /** Copies a file of any size as it comes. */

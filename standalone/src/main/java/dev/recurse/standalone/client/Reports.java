@@ -54,11 +54,12 @@ public final class Reports {
     }
 
     public static String dataset(JsonNode dataset) {
-        return "%s instances, %s criteria, %s labelled"
+        return "%s instances, %s criteria, %s labelled%s"
                 .formatted(
                         text(dataset.path("instances")),
                         text(dataset.path("criteria")),
-                        text(dataset.path("labelledCriteria")));
+                        text(dataset.path("labelledCriteria")),
+                        dataset.hasNonNull("format") ? ", read as " + text(dataset.path("format")) : "");
     }
 
     public static List<String> warnings(JsonNode answer) {

@@ -31,6 +31,31 @@ class RecurseTest {
         assertThat(run(Map.of(), "check", file).failed()).contains("data.jsonl").containsIgnoringCase("line 2");
     }
 
+    @Test
+    void checksATableUnderAMappingAndOneRubric() throws IOException {
+        Path table = Files.writeString(folder.resolve("data.csv"), "Answer;OK\n7;good\n");
+        Path rubric = Files.writeString(folder.resolve("rubric.txt"), "1. Is prime.\n");
+        assertThat(run(Map.of(), "check", table).failed()).contains("\"Answer\", \"OK\"");
+        assertThat(run(
+                                Map.of(),
+                                "check",
+                                table,
+                                "--column",
+                                "response=Answer",
+                                "--column",
+                                "label=OK",
+                                "--yes",
+                                "good",
+                                "--rubric",
+                                rubric,
+                                "--show",
+                                1)
+                        .succeeded())
+                .contains(
+                        "{\"response\":\"7\",\"rubric\":[{\"criterion\":\"Is prime.\",\"label\":true}]}",
+                        "read as csv");
+    }
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             runs                   |                                  | start it with 'recurse up'

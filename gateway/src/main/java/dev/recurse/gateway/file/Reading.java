@@ -1,0 +1,24 @@
+package dev.recurse.gateway.file;
+
+import dev.recurse.gateway.http.Limits;
+import java.nio.charset.Charset;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How to read a file. What is null is found out from the file.
+ *
+ * @param quotes whether a double quote encloses a cell of a CSV or TSV file, or is only text
+ * @param lacking what a row lacks to be the header, in words; empty for the header
+ */
+public record Reading(
+        @Nullable Format format,
+        @Nullable Charset encoding,
+        @Nullable String sheet,
+        @Nullable Boolean quotes,
+        Limits limits,
+        Function<List<String>, Optional<String>> lacking,
+        Consumer<String> warn) {}

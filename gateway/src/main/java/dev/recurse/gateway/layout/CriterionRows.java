@@ -1,0 +1,184 @@
+package dev.recurse.gateway.layout;
+
+import dev.recurse.core.request.InvalidRequestException;
+import dev.recurse.gateway.http.ApiException;
+import dev.recurse.gateway.http.Limits;
+import dev.recurse.gateway.instance.Fields;
+import dev.recurse.gateway.instance.InstanceReader;
+import dev.recurse.gateway.instance.InvalidFileException;
+import dev.recurse.gateway.layout.Grouper.Piece;
+import java.io.IOException;
+import java.text.Normalizer;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.JsonNodeFactory;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** One record a criterion. Those with one id, or without ids the same prompt and response, are one instance. */
+final class CriterionRows implements Layout {
+    private static final JsonNodeFactory NODES = JsonNodeFactory.instance;
+    private static final List<String> CONTENT = List.of("prompt", "messages", "response");
+
+    private final Assembly assembly;
+    private final Grouper grouper;
+
+    /** Other columns that differ between the rows of some instance, and so belong to criteria. */
+    private final Set<String> varying = new HashSet<>();
+
+    private JsonNode lastKey = MissingNode.getInstance();
+    private JsonNode lastContent = MissingNode.getInstance();
+    private boolean hasOtherColumns;
+
+    CriterionRows(Assembly assembly, Limits limits) throws IOException {
+        this.assembly = assembly;
+        this.grouper = new Grouper(limits);
+    }
+
+    @Override
+    public void add(long line, Source source) {
+        ObjectNode instance = assembly.pick(source, Picker.OF_AN_INSTANCE);
+        assembly.tidier().instance(instance);
+        ObjectNode picked = assembly.pick(source, Picker.OF_A_CRITERION);
+        ObjectNode criterion = assembly.tidier().criterion(picked, assembly.votesDecide(source));
+        InstanceReader.criterion(new Fields(criterion, ""));
+        boolean bare = criterion.size() == 1 && !picked.hasNonNull("criterionMetadata");
+        JsonNode key = key(
+                instance,
+                assembly.pick(
+                        source,
+                        source.names().contains(ExportedCells.NUMBER) ? List.of(ExportedCells.NUMBER) : List.of()));
+        ObjectNode other = assembly.rest(source);
+        hasOtherColumns |= !other.isEmpty();
+        grouper.add(key, new Piece(line, instance, bare ? criterion.get("criterion") : criterion, other));
+    }
+
+    @Override
+    public void end() throws IOException {
+        if (hasOtherColumns) {
+            grouper.forEach(this::findVarying);
+        }
+        grouper.forEach(this::assemble);
+    }
+
+    @Override
+    public void close() throws IOException {
+        grouper.close();
+    }
+
+    /** People, and merged cells, give an instance's own columns only in its first row. */
+    private JsonNode key(ObjectNode instance, ObjectNode number) {
+        ObjectNode content = NODES.objectNode();
+        CONTENT.stream()
+                .filter(field -> filled(instance.path(field)))
+                .forEach(field -> content.set(field, instance.get(field)));
+        if (!number.isEmpty()) {
+            lastKey = number;
+        } else if (instance.hasNonNull("id")) {
+            lastKey = NODES.stringNode(composed(instance.get("id")));
+        } else if (lastKey.isMissingNode() || !continues(content)) {
+            lastKey = content;
+        }
+        lastContent = content.isEmpty() ? lastContent : content;
+        return lastKey;
+    }
+
+    private boolean continues(ObjectNode content) {
+        return assembly.cells() != Picker.Cells.NONE
+                && (content.isEmpty()
+                        || content.equals(lastContent)
+                        || (content.size() == 1 && lastContent.path("response").equals(content.get("response"))));
+    }
+
+    private void findVarying(List<Piece> pieces) {
+        for (Piece piece : pieces) {
+            piece.other().forEachEntry((name, value) -> {
+                if (!value.equals(pieces.get(0).other().get(name))) {
+                    varying.add(name);
+                }
+            });
+        }
+    }
+
+    private void assemble(List<Piece> pieces) {
+        Piece first = pieces.get(0);
+        ObjectNode instance = NODES.objectNode();
+        ArrayNode rubric = NODES.arrayNode();
+        Set<JsonNode> texts = new HashSet<>();
+        for (Piece piece : pieces) {
+            try {
+                merge(instance, piece, first.line());
+                rubric.add(criterion(piece));
+                if (piece.line() == pieces.get(pieces.size() - 1).line()) {
+                    assembly.keep(
+                            first.line(), instance, "", first.other().deepCopy().remove(varying));
+                }
+            } catch (InvalidRequestException e) {
+                throw new InvalidFileException(piece.line(), e);
+            }
+            JsonNode text = piece.criterion().isString()
+                    ? piece.criterion()
+                    : piece.criterion().get("criterion");
+            if (!texts.add(text) && assembly.cells() != Picker.Cells.EXPORTED) {
+                assembly.doubts().raise(piece.line(), "An instance has the same criterion twice, and both were kept");
+            }
+        }
+        assembly.emit(first.line(), instance.set("rubric", rubric));
+    }
+
+    private JsonNode criterion(Piece piece) {
+        ObjectNode own = piece.other().deepCopy().retain(varying);
+        if (own.isEmpty()) {
+            return piece.criterion();
+        }
+        ObjectNode criterion = piece.criterion() instanceof ObjectNode object
+                ? object
+                : NODES.objectNode().set("criterion", piece.criterion());
+        assembly.keep(piece.line(), criterion, "rubric[].", own);
+        return criterion;
+    }
+
+    private static void merge(ObjectNode instance, Piece piece, long firstLine) {
+        piece.instance().forEachEntry((field, value) -> {
+            JsonNode known = instance.path(field);
+            if (!filled(known) && !value.isNull()) {
+                instance.set(field, value);
+            } else if (filled(value) && !value.equals(known) && !composed(value).equals(composed(known))) {
+                throw new InvalidRequestException(
+                        field,
+                        "%s differs from that of the same instance above, which begins on line %d (%s); %s"
+                                .formatted(
+                                        field,
+                                        firstLine,
+                                        contrast(composed(value), composed(known)),
+                                        CONTENT.contains(field)
+                                                ? "give each response its own id, or map the id column to group"
+                                                : "an instance has one, and a criterion's own is its dimension"));
+            }
+        });
+    }
+
+    /** An accent may be part of its letter or follow it, and nobody can see which. */
+    private static String composed(JsonNode value) {
+        return Normalizer.normalize(value.isString() ? value.stringValue() : value.toString(), Normalizer.Form.NFC);
+    }
+
+    /** Both texts, from a little before the place where they part. */
+    private static String contrast(String here, String above) {
+        int parting =
+                Arrays.mismatch(here.codePoints().toArray(), above.codePoints().toArray());
+        int from = here.offsetByCodePoints(0, Math.max(0, parting - 20));
+        return "%s against %s"
+                .formatted(ApiException.quote(here.substring(from)), ApiException.quote(above.substring(from)));
+    }
+
+    private static boolean filled(JsonNode value) {
+        return !value.isMissingNode()
+                && !value.isNull()
+                && !(value.isString() && value.stringValue().isEmpty());
+    }
+}
