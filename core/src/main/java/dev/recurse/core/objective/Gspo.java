@@ -10,7 +10,15 @@ public final class Gspo {
     private static final double MAX_LOG_RATIO = 10;
 
     /** A loss and its gradient. */
-    public record Term(double loss, double[] gradient, boolean clipped) {}
+    public record Term(double loss, double[] gradient, boolean clipped) {
+
+        /** A policy term with each token's equal share of it multiplied by that token's weight. */
+        public Term weighted(double[] weights) {
+            double[] scaled = new double[gradient.length];
+            Arrays.setAll(scaled, t -> gradient[t] * weights[t]);
+            return new Term(loss * Arrays.stream(weights).average().orElse(1), scaled, clipped);
+        }
+    }
 
     private Gspo() {}
 
@@ -31,6 +39,16 @@ public final class Gspo {
         }
         Arrays.fill(gradient, -weight * advantage * ratio / logProbs.length);
         return new Term(-weight * advantage * ratio, gradient, false);
+    }
+
+    /**
+     * Corrects for a sampler whose probabilities are not quite the learner's. The weights are by token, since their
+     * product over a long rollout would be near 0 or huge.
+     */
+    public static double[] importance(float[] oldLogProbs, float[] samplerLogProbs, double cap) {
+        return IntStream.range(0, oldLogProbs.length)
+                .mapToDouble(t -> Math.min(cap, Math.exp((double) oldLogProbs[t] - samplerLogProbs[t])))
+                .toArray();
     }
 
     /** The k3 estimate of the divergence from a reference, e^x - x - 1 with x = reference - policy, as a token mean. */

@@ -26,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  * @param miniBatchSize instances in an optimizer update
  * @param rollouts the paper's n, for each call
  * @param klCoefficient the weight of the k3 estimate of the divergence from step 0
+ * @param importanceCap the most that a token weighs for being likelier to the learner than to the sampler; null if
+ *     tokens are not weighted
  * @param fullFineTuning whether all weights are trained. The adapter's rank and alpha are then 0.
  * @param optimizerOnCpu whether full fine-tuning keeps its master weights and AdamW's moments off the GPUs
  * @param microBatchTokens the most tokens in one backward pass; it bounds memory and changes no gradient
@@ -56,6 +58,7 @@ public record RunConfig(
         double learningRate,
         double adamBeta2,
         double klCoefficient,
+        @Nullable Double importanceCap,
         boolean fullFineTuning,
         boolean optimizerOnCpu,
         int loraRank,
@@ -83,6 +86,9 @@ public record RunConfig(
         Checks.between("temperature", temperature, 0.05, 2);
         Checks.between("learningRate", learningRate, 1e-9, 1);
         Checks.between("klCoefficient", klCoefficient, 0, 10);
+        if (importanceCap != null) {
+            Checks.between("importanceCap", importanceCap, 1, 100);
+        }
         if (!fullFineTuning) {
             Checks.between("loraRank", loraRank, 1, 512);
             Checks.between("loraAlpha", loraAlpha, 0.01, 4096);

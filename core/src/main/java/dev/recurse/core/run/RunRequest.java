@@ -33,6 +33,7 @@ public record RunRequest(
         @Nullable Double temperature,
         @Nullable Double learningRate,
         @Nullable Double klCoefficient,
+        @Nullable Double importanceCap,
         @Nullable Boolean fullFineTuning,
         @Nullable Boolean optimizerOnCpu,
         @Nullable Integer loraRank,

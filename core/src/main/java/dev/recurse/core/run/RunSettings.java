@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 public final class RunSettings {
     private static final int ROLLOUTS = 8;
 
+    /** As in verl. */
+    private static final double IMPORTANCE_CAP = 2;
+
     /** The paper's rates for all weights: of its main runs, and of its supervised one. */
     private static final double FULL_LEARNING_RATE = 3e-6;
 
@@ -35,7 +38,21 @@ public final class RunSettings {
             JudgeSpec spec,
             int trainInstances,
             @Nullable String startFrom,
-            @Nullable StartAdapter start) {}
+            @Nullable StartAdapter start,
+            boolean otherEngineSamples) {
+
+        /** Where the learner's own engine samples. */
+        public Facts(
+                Preset preset,
+                BaseModel base,
+                @Nullable ExternalChecker checker,
+                JudgeSpec spec,
+                int trainInstances,
+                @Nullable String startFrom,
+                @Nullable StartAdapter start) {
+            this(preset, base, checker, spec, trainInstances, startFrom, start, false);
+        }
+    }
 
     /**
      * The external arm's checker.
@@ -84,6 +101,7 @@ public final class RunSettings {
                 requireNonNullElse(request.learningRate(), full ? FULL_LEARNING_RATE : preset.learningRate()),
                 preset.adamBeta2(),
                 requireNonNullElse(request.klCoefficient(), 0.0),
+                importanceCap(request, facts),
                 full,
                 requireNonNullElse(request.optimizerOnCpu(), full),
                 rank,
@@ -126,6 +144,15 @@ public final class RunSettings {
         refuseIf(full && request.loraAlpha() != null, "loraAlpha", "cannot go with full fine-tuning");
         refuseIf(!full && request.optimizerOnCpu() != null, "optimizerOnCpu", "needs full fine-tuning");
         return full;
+    }
+
+    private static @Nullable Double importanceCap(RunRequest request, Facts facts) {
+        if (request.importanceCap() == null
+                && facts.otherEngineSamples()
+                && request.chosenMethod() != Method.TEACHER_SFT) {
+            return IMPORTANCE_CAP;
+        }
+        return request.importanceCap();
     }
 
     /** A preset that takes one update a step does so at any batch size. */
@@ -188,6 +215,7 @@ public final class RunSettings {
         refuseIf(imitates && request.traces() == null, "traces", "is required by method teacherSft");
         refuseIf(!imitates && request.traces() != null, "traces", "needs method teacherSft");
         refuseIf(imitates && spec.thinking(), "thinking", "cannot go with method teacherSft");
+        refuseIf(imitates && request.importanceCap() != null, "importanceCap", "cannot go with method teacherSft");
         refuseIf(imitates && request.klCoefficient() != null, "klCoefficient", "cannot go with method teacherSft");
     }
 

@@ -97,4 +97,15 @@ class ObjectiveTest {
         assertThat(values(RewardSource.gold(new Labels(Map.of(0, Verdict.NO))).rewards(group)))
                 .isEmpty();
     }
+
+    @Test
+    void importanceWeightsAreByTokenAndCappedOnlyAbove() {
+        float[] learner = {-1, -1, -1};
+        double[] weights = Gspo.importance(learner, new float[] {-1, -9, 0}, 2);
+
+        Gspo.Term term = Gspo.policy(learner, learner, 3, 1).weighted(weights);
+
+        assertThat(term.gradient()).containsExactly(new double[] {-1, -2, -Math.exp(-1)}, within(1e-9));
+        assertThat(term.loss()).isCloseTo(-3 - Math.exp(-1), within(1e-9));
+    }
 }

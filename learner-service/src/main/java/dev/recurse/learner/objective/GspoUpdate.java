@@ -130,9 +130,12 @@ public final class GspoUpdate {
         Row row = pass.rows().get(index);
         float[] old = pass.old() == null ? logProbs : pass.old().get(index);
         double[] gradient = new double[logProbs.length];
+        Double cap = config.importanceCap();
+        double[] importance =
+                cap == null ? null : Gspo.importance(old, row.reply().trace().logProbs(), cap);
         for (double advantage : row.reply().advantages()) {
             Gspo.Term term = Gspo.policy(logProbs, old, advantage, row.weight());
-            add(term, gradient);
+            add(importance == null ? term : term.weighted(importance), gradient);
             rollouts++;
             clipped += term.clipped() ? 1 : 0;
             if (pass.reference() != null) {

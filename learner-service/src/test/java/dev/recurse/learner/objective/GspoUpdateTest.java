@@ -142,6 +142,25 @@ class GspoUpdateTest {
     }
 
     @Test
+    void aTokenWeighsByTheLearnersProbabilityOverTheSamplersUpToTheCap() {
+        List<List<RewardedGroup>> instances = List.of(instance("a", "Y4 N0"));
+        double plain = learn(Map.of(), instances).gradNorm();
+
+        for (double ratio : List.of(0.5, 1.0, 1.5, 30.0)) {
+            try (Policy policy = policies.open(config(Map.of()), null)) {
+                for (Rollout rollout : instances.get(0).get(0).group().rollouts()) {
+                    float own = policy.logProbs(
+                                    List.of(reply("a", rollout.verdicts().get(0))), 1)
+                            .get(0)[0];
+                    rollout.trace().logProbs()[0] = (float) (own - Math.log(ratio));
+                }
+            }
+            assertThat(learn(Map.of("importanceCap", 2.0), instances).gradNorm())
+                    .isCloseTo(plain * Math.min(ratio, 2), within(plain * 1e-3));
+        }
+    }
+
+    @Test
     void groupsThatCannotMoveTheWeightsCostNoUpdate() {
         RunConfig config = config(Map.of());
         try (Policy policy = policies.open(config, null)) {
