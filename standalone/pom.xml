@@ -38,6 +38,13 @@
       <version>${project.version}</version>
     </dependency>
     <dependency>
+      <groupId>dev.recurse</groupId>
+      <artifactId>worker</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>

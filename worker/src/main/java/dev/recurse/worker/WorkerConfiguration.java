@@ -8,9 +8,12 @@ import dev.recurse.platform.bus.BusConfiguration;
 import dev.recurse.worker.device.Device;
 import dev.recurse.worker.device.DeviceMetrics;
 import dev.recurse.worker.device.DeviceSettings;
+import dev.recurse.worker.generate.Generator;
 import dev.recurse.worker.generate.LocalModels;
 import dev.recurse.worker.remote.EndpointSettings;
 import dev.recurse.worker.remote.Endpoints;
+import dev.recurse.worker.vllm.VllmConfiguration;
+import dev.recurse.worker.vllm.VllmSettings;
 import dev.recurse.worker.weights.AdapterFiles;
 import dev.recurse.worker.weights.ModelSettings;
 import dev.recurse.worker.weights.ModelSource;
@@ -22,7 +25,7 @@ import org.springframework.context.annotation.Import;
 
 /** Import this for the device, the models on it, the bus and the artifact store. */
 @Configuration(proxyBeanMethods = false)
-@Import({BusConfiguration.class, ArtifactConfiguration.class})
+@Import({BusConfiguration.class, ArtifactConfiguration.class, VllmConfiguration.class})
 @EnableConfigurationProperties({DeviceSettings.class, ModelSettings.class, EndpointSettings.class})
 public class WorkerConfiguration {
     @Bean
@@ -57,7 +60,10 @@ public class WorkerConfiguration {
 
     /** A service is alive while its runners run, and ready only after them. */
     @Bean
-    ApplicationRunner preload(ModelSettings settings, ModelSource source, LocalModels models) {
+    ApplicationRunner preload(
+            ModelSettings settings, ModelSource source, LocalModels engine, Generator generator, VllmSettings vllm) {
+        // A learner has no server, and needs the weights on its own device.
+        Generator models = vllm.url() == null ? engine : generator;
         return arguments ->
                 settings.preload().forEach(name -> models.preload(new WeightVersion(source.pin(name), null)));
     }

@@ -81,6 +81,11 @@ final class Reply {
         return choice == null ? WHOLE_VOCABULARY : choice.nextTokens();
     }
 
+    /** The segment that the next token belongs to, if it is drawn from the whole vocabulary. */
+    Segment.Free openText() {
+        return (Segment.Free) sequence.reply().get(segment);
+    }
+
     /** The random number, in [0, 1), for the next draw. */
     double nextUniform() {
         return random.nextDouble();
@@ -100,7 +105,7 @@ final class Reply {
 
     /** Takes a token that was drawn from the whole vocabulary. */
     void accept(int token, float logProb) {
-        Segment.Free free = (Segment.Free) sequence.reply().get(segment);
+        Segment.Free free = openText();
         boolean stops = stopTokens.contains(token);
         if (!stops || segment == sequence.reply().size() - 1) {
             keep(token, WHOLE_VOCABULARY, logProb);

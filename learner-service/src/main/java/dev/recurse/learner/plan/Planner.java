@@ -28,6 +28,7 @@ import dev.recurse.worker.device.DeviceSettings;
 import dev.recurse.worker.generate.Generator;
 import dev.recurse.worker.remote.Endpoints;
 import dev.recurse.worker.text.ModelText;
+import dev.recurse.worker.vllm.VllmSettings;
 import dev.recurse.worker.weights.AdapterFiles;
 import dev.recurse.worker.weights.ModelSource;
 import java.io.UncheckedIOException;
@@ -57,6 +58,7 @@ final class Planner {
     private final Datasets datasets;
     private final Device device;
     private final Endpoints endpoints;
+    private final VllmSettings vllm;
 
     Planner(
             ModelSource source,
@@ -64,7 +66,9 @@ final class Planner {
             AdapterFiles adapters,
             Datasets datasets,
             Device device,
-            Endpoints endpoints) {
+            Endpoints endpoints,
+            VllmSettings vllm) {
+        this.vllm = vllm;
         this.endpoints = endpoints;
         this.source = source;
         this.generator = generator;
@@ -127,7 +131,9 @@ final class Planner {
         int instances = datasets.size(train);
         RunConfig config = RunSettings.resolve(
                 request,
-                new RunSettings.Facts(preset, base, checker, spec, instances, planned.startFrom(), adapterOf(start)));
+                new RunSettings.Facts(
+                        preset, base, checker, spec, instances, planned.startFrom(), adapterOf(start), vllm.inUse()));
+        VllmFit.check(config, vllm);
         List<RunPlan.Memory> memory = MemoryEstimate.of(config, text.config(), node(), fit.longestSequence(spec));
         MemoryEstimate.refuseUnlessFits(config, memory);
         List<Integer> sample = DataOrder.batch(0, instances, Math.min(Estimator.SAMPLE, instances), 1);
@@ -179,6 +185,9 @@ final class Planner {
         }
         if (config.preset() != Preset.SMALL && !device.compute().isGpu()) {
             warnings.add("The " + config.preset() + " preset is sized for a GPU, and the learner has a CPU.");
+        }
+        if (config.repeatable() && vllm.inUse()) {
+            warnings.add("vLLM generates here, so equal data and seed may not give equal weights.");
         }
         return warnings;
     }

@@ -16,12 +16,15 @@ import dev.recurse.worker.device.Device;
 import dev.recurse.worker.device.Priority;
 import dev.recurse.worker.device.Scheduler;
 import dev.recurse.worker.generate.LocalModels;
+import dev.recurse.worker.vllm.Probes;
 import dev.recurse.worker.weights.AdapterFiles;
 import dev.recurse.worker.weights.Loaded;
 import dev.recurse.worker.weights.Residents;
 import dev.recurse.worker.weights.Scratch;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.stereotype.Component;
 
 /** Opens policies from the artifact store, and saves them there. */
@@ -32,8 +35,25 @@ public final class Policies {
     private final LocalModels models;
     private final AdapterFiles adapters;
     private final ArtifactStore store;
+    private final Consumer<WeightVersion> storeProbe;
 
+    @Autowired
+    public Policies(Device device, LocalModels models, AdapterFiles adapters, ArtifactStore store, Probes probes) {
+        this(device, models, adapters, store, probes::store);
+    }
+
+    /** For samplers that need no probe. */
     public Policies(Device device, LocalModels models, AdapterFiles adapters, ArtifactStore store) {
+        this(device, models, adapters, store, weights -> {});
+    }
+
+    private Policies(
+            Device device,
+            LocalModels models,
+            AdapterFiles adapters,
+            ArtifactStore store,
+            Consumer<WeightVersion> storeProbe) {
+        this.storeProbe = storeProbe;
         this.device = device;
         this.scheduler = device.scheduler();
         this.models = models;
@@ -102,6 +122,7 @@ public final class Policies {
         return Scratch.with("store the weights of step " + step, folder -> {
             policy.with(trainer -> trainer.saveAdapter(folder));
             WeightVersion weights = new WeightVersion(config.base(), adapters.put(prefix + "/step-" + step, folder));
+            storeProbe.accept(weights);
             if (step == 0) {
                 return new Snapshot(weights, null);
             }

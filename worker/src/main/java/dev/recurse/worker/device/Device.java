@@ -107,11 +107,16 @@ public final class Device implements AutoCloseable {
 
     public List<Generated> generate(Loaded loaded, GenerationRequest request, Priority priority) {
         List<Generated> replies = lanes.generate(loaded, request, priority);
+        count(replies, priority);
+        return replies;
+    }
+
+    /** For the metrics, whichever back end generated them. */
+    public void count(List<Generated> replies, Priority priority) {
         generatedTokens.merge(
                 priority,
                 replies.stream().mapToLong(reply -> reply.tokens().length).sum(),
                 Long::sum);
-        return replies;
     }
 
     long generatedTokens(Priority priority) {

@@ -27,6 +27,7 @@ public final class ModelText {
     private final ChatTokenizer tokenizer;
     private final int context;
     private final ModelConfig config;
+    private final String limitedBy;
     private final Cache<ReplyScript, ReplyLayout> layouts =
             Caffeine.newBuilder().maximumSize(256).build();
     private @Nullable Set<Integer> lineEnds;
@@ -37,11 +38,24 @@ public final class ModelText {
         this.context = (int) Math.max(0, Math.min(config.contextLength(), room / config.kvValuesPerToken() - KV_SLACK));
         this.tokenizer = tokenizer;
         this.config = config;
+        this.limitedBy = "all that recurse.device.kv-memory holds";
     }
 
     /** Reads a model's text side, for a device whose KV memory holds {@code kvValues} numbers. */
     public static ModelText load(Path folder, long kvValues) {
         return new ModelText(ChatTokenizer.load(folder), ModelConfig.read(folder), kvValues);
+    }
+
+    private ModelText(ModelText text, int limit, String cause) {
+        this.context = Math.min(text.config.contextLength(), limit);
+        this.tokenizer = text.tokenizer;
+        this.config = text.config;
+        this.limitedBy = cause;
+    }
+
+    /** The same on a back end whose memory is not this device's, and whose limit has the given setting. */
+    public ModelText within(int limit, String setting) {
+        return new ModelText(this, limit, setting);
     }
 
     /** The most tokens in a sequence: the model's own limit, or what the KV memory holds if that is less. */
@@ -51,8 +65,7 @@ public final class ModelText {
 
     /** The limit, with its cause if the operator can raise it. */
     public String contextInWords() {
-        return "a context of " + context
-                + (context < config.contextLength() ? " (all that recurse.device.kv-memory holds)" : "");
+        return "a context of " + context + (context < config.contextLength() ? " (" + limitedBy + ")" : "");
     }
 
     public ChatTokenizer tokenizer() {
