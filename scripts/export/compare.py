@@ -84,7 +84,7 @@ def check_guided(model: str, instances: list[Json], settings: Json, kinds: list[
     ours, before = ([post("judgments", each | {"judge": name}) for each in instances] for name in (judge, untrained))
     moved = gap(ours, before)
     require(moved > 20 * TOLERANCE, f"Training moved {model} by {moved}, too little to show a lost adapter")
-    print(f"{model} {settings or ''}: {len(log_probabilities(ours)) // 2} verdicts, whose log-probabilities training moved {moved:.2f}")
+    print(f"{model} {settings}: training moved log-probabilities by up to {moved:.2f}")
     for kind in kinds:
         theirs = exported(judge, ["--format", kind], instances)
         require(said(theirs) == said(ours), f"{kind}: {said(theirs)} is not {said(ours)}")

@@ -19,6 +19,7 @@ Json = dict[str, Any]
 TODAY = date(2024, 7, 26)
 ROLES = ["system:", "developer:", "user:", "assistant:", "tool:"]
 TAGS = ["<|Final Score|>", "<ans>", "</ans>"]
+THINKING = {"<think>": "</think>", "<|channel>": "<channel|>"}
 BLANK = "[ \t\xa0\u1680\u180e\u2000-\u200a\u202f\u205f\u3000]"
 LINE_END = "\r\n|[\n\x0b\x0c\r\x85\u2028\u2029]"
 ANSWER = re.compile(rf"(?:(?<![0-9.])([0-9]{{1,6}}){BLANK}{{0,4}}:{BLANK}{{0,4}})?<ans>(?:([^<]*)</ans>)?")
@@ -59,10 +60,10 @@ def gate(reply: str, criteria: int, templates: Json) -> list[str] | None:
     """Exactly one verdict for each criterion, after any thinking, and no delimiter."""
     if re.search(f"(?i){any_of(templates['delimiters'] + TAGS[:1])}", reply):
         return None
-    answer = reply.rpartition("</think>")[2]
+    answer = re.split(any_of(list(THINKING.values())), reply)[-1]
     tags = sorted((int(k or 0), word.strip()) for k, word in ANSWER.findall(answer) if word.strip() != "YES/NO")
     whole = [k for k, _ in tags] == list(range(1, criteria + 1)) and {word for _, word in tags} <= {"YES", "NO"}
-    return [word for _, word in tags] if whole and "<think>" not in answer else None
+    return [word for _, word in tags] if whole and not re.search(any_of(list(THINKING)), answer) else None
 
 
 def load(folder: Path, card: Json) -> Any:
@@ -121,7 +122,8 @@ class Judge:
             return self.tokenizer.decode(tokens[start:]), verdicts
         ended = self.write(tokens, self.spec["maxNewTokens"], one_line=False)
         reply = self.tokenizer.decode(tokens[start:])
-        opened = "<think>" if self.tokenizer.decode(tokens[:start]).rstrip().endswith("<think>") else ""
+        turn = self.tokenizer.decode(tokens[:start]).rpartition(text.strip())[2]
+        opened = "".join(tag for tag, close in THINKING.items() if turn.rfind(tag) > turn.rfind(close))
         words = gate(opened + reply, len(criteria), self.spec["templates"]) if ended else None
         return reply, [{"verdict": word} for word in words or []]
 

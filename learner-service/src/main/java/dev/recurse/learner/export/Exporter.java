@@ -60,10 +60,9 @@ final class Exporter {
         }
         adapters.read(adapter, folder -> {
             if (request.kind() == ExportRequest.Kind.PEFT) {
-                PortableAdapter portable = new PortableAdapter(folder, source.tensorNames(base));
                 archive.addFrom(source.describe(base), TEXT_FILES);
-                archive.addText(WeightVersion.ADAPTER_CONFIG, portable.config(base));
-                archive.add(WeightVersion.ADAPTER_WEIGHTS, portable::writeWeights);
+                archive.addText(WeightVersion.ADAPTER_CONFIG, new PortableAdapter(folder).config(base));
+                archive.addFrom(folder, List.of(WeightVersion.ADAPTER_WEIGHTS));
             } else {
                 MergedModel model = model(base, archive);
                 if (adapter.holdsAllWeights()) {

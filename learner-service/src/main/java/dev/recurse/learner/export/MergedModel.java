@@ -1,11 +1,9 @@
 package dev.recurse.learner.export;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.recurse.engine.checkpoint.ModelException;
 import dev.recurse.core.export.ExportRequest.Precision;
 import dev.recurse.engine.checkpoint.JsonFile;
 import dev.recurse.engine.hub.ModelLayout;
-import dev.recurse.worker.portable.CheckpointNames;
 import dev.recurse.worker.portable.PortableAdapter;
 import dev.recurse.worker.portable.StoredTensor;
 import dev.recurse.worker.portable.StreamedTensor;
@@ -38,26 +36,22 @@ final class MergedModel {
     MergedModel(Path folder) {
         this.folder = folder;
         ModelLayout.weightFiles(folder).forEach(file -> stored.putAll(StoredTensor.in(folder.resolve(file))));
-        stored.forEach((name, tensor) -> tensors.put(name, tensor.as(name)));
+        stored.forEach((name, tensor) -> tensors.put(name, tensor.streamed()));
     }
 
     void merge(Path adapter, Precision wanted) {
-        new PortableAdapter(adapter, new CheckpointNames(stored.keySet()))
-                .changes()
-                .forEach((name, change) ->
-                        tensors.put(name, MergedMatrix.of(requireNonNull(stored.get(name)), change, wanted)));
+        for (PortableAdapter.Change change : new PortableAdapter(adapter).changes()) {
+            String name = change.module() + ".weight";
+            tensors.put(name, MergedMatrix.of(original(name), change, wanted));
+        }
         precision = wanted;
     }
 
     /** Takes the weights that full fine-tuning saved, which are in bfloat16. */
     void replace(Path file) {
-        CheckpointNames names = new CheckpointNames(stored.keySet());
         // Some checkpoints store a tied head again, and that copy would keep the untrained embedding.
         tensors.remove(HEAD);
-        StoredTensor.in(file).forEach((own, tensor) -> {
-            String name = names.of(own);
-            tensors.put(name, tensor.as(name));
-        });
+        StoredTensor.in(file).forEach((name, tensor) -> tensors.put(name, tensor.streamed()));
         precision = Precision.BFLOAT16;
     }
 
@@ -71,8 +65,16 @@ final class MergedModel {
         shards.forEach((file, members) -> archive.add(file, out -> StreamedTensor.write(members, out)));
     }
 
+    private StoredTensor original(String name) {
+        StoredTensor tensor = stored.get(name);
+        if (tensor == null) {
+            throw new ModelException("The judge's weights change " + name + ", which its base model lacks");
+        }
+        return tensor;
+    }
+
     private String shardOf(StreamedTensor tensor) {
-        return requireNonNull(stored.get(tensor.name())).file().getFileName().toString();
+        return original(tensor.name()).file().getFileName().toString();
     }
 
     private String index() {

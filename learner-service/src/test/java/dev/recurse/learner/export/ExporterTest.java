@@ -64,7 +64,7 @@ class ExporterTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"llama,FLOAT32,1e-4", "qwen2,FLOAT32,1e-4", "qwen3,FLOAT32,1e-4", "llama,BFLOAT16,0.05"})
+    @CsvSource({"llama,FLOAT32,1e-4", "qwen2,FLOAT32,1e-4", "qwen3,FLOAT32,1e-4", "qwen3_5,FLOAT32,1e-4", "gemma4,FLOAT32,1e-4", "llama,BFLOAT16,0.05"})
     void aMergedModelGivesTheProbabilitiesOfItsBaseWithTheAdapter(String family, Precision precision, double error)
             throws IOException {
         BaseModel base = tiny.source.pin(TinyModels.FOLDER.resolve(family).toString());
@@ -129,6 +129,10 @@ class ExporterTest {
                 new WeightVersion(tiny.base, tiny.adapters.put("b", TinyModels.FOLDER.resolve("qwen3/adapter"))),
                 Kind.MERGED,
                 "does not fit");
+        refuses(
+                new WeightVersion(tiny.base, tiny.adapters.put("c", TinyModels.FOLDER.resolve("gemma4/adapter"))),
+                Kind.MERGED,
+                "which its base model lacks");
     }
 
     @Test

@@ -25,10 +25,10 @@ public record StoredTensor(Path file, TensorEntry entry) {
         return tensors;
     }
 
-    /** The same bytes, under a name that may be another. */
-    public StreamedTensor as(String name) {
+    /** The same bytes. */
+    public StreamedTensor streamed() {
         long bytes = entry.end() - entry.begin();
-        return new StreamedTensor(name, entry.dtype(), entry.shape(), bytes, out -> {
+        return new StreamedTensor(entry.name(), entry.dtype(), entry.shape(), bytes, out -> {
             try (InputStream in = open()) {
                 for (long left = bytes; left > 0; left -= CHUNK_BYTES) {
                     out.write(next(in, (int) Math.min(left, CHUNK_BYTES)));

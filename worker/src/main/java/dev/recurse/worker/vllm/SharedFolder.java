@@ -5,10 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.worker.portable.PortableAdapter;
 import dev.recurse.worker.weights.AdapterFiles;
-import dev.recurse.worker.weights.ModelSource;
 import dev.recurse.worker.weights.Scratch;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,12 +22,10 @@ public final class SharedFolder {
     private static final Logger LOG = LoggerFactory.getLogger(SharedFolder.class);
 
     private final VllmSettings settings;
-    private final ModelSource source;
     private final AdapterFiles adapters;
 
-    public SharedFolder(VllmSettings settings, ModelSource source, AdapterFiles adapters) {
+    public SharedFolder(VllmSettings settings, AdapterFiles adapters) {
         this.settings = settings;
-        this.source = source;
         this.adapters = adapters;
     }
 
@@ -40,14 +36,11 @@ public final class SharedFolder {
             return folder;
         }
         return adapters.read(requireNonNull(weights.adapter()), stored -> {
-            PortableAdapter adapter = new PortableAdapter(stored, source.tensorNames(weights.base()));
+            PortableAdapter adapter = new PortableAdapter(stored);
             try (Scratch partial = new Scratch(Files.createDirectories(folderOf("partial-" + UUID.randomUUID())))) {
                 Files.writeString(
                         partial.folder().resolve(WeightVersion.ADAPTER_CONFIG), adapter.config(weights.base()));
-                try (OutputStream out =
-                        Files.newOutputStream(partial.folder().resolve(WeightVersion.ADAPTER_WEIGHTS))) {
-                    adapter.writeWeights(out);
-                }
+                Files.copy(adapter.weights(), partial.folder().resolve(WeightVersion.ADAPTER_WEIGHTS));
                 return Files.move(partial.folder(), folder, StandardCopyOption.ATOMIC_MOVE);
             } catch (IOException e) {
                 if (Files.exists(folder.resolve(WeightVersion.ADAPTER_WEIGHTS))) {

@@ -5,7 +5,6 @@ import dev.recurse.worker.device.Device;
 import dev.recurse.worker.generate.Generator;
 import dev.recurse.worker.generate.LocalModels;
 import dev.recurse.worker.weights.AdapterFiles;
-import dev.recurse.worker.weights.ModelSource;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -28,10 +27,9 @@ public class VllmConfiguration {
             LocalModels engine,
             Device device,
             Probes probes,
-            ModelSource source,
             AdapterFiles adapters) {
         return settings.inUse()
-                ? new VllmModels(settings, engine, device, probes, new SharedFolder(settings, source, adapters))
+                ? new VllmModels(settings, engine, device, probes, new SharedFolder(settings, adapters))
                 : engine;
     }
 }

@@ -2,12 +2,10 @@ package dev.recurse.worker.weights;
 
 import dev.recurse.core.weights.BaseModel;
 import dev.recurse.engine.checkpoint.ModelException;
-import dev.recurse.engine.checkpoint.TensorEntry;
 import dev.recurse.engine.hub.DownloadProgress;
 import dev.recurse.engine.hub.ModelDescription;
 import dev.recurse.engine.hub.ModelHub;
 import dev.recurse.engine.model.ModelConfig;
-import dev.recurse.worker.portable.CheckpointNames;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -35,15 +33,6 @@ public final class ModelSource {
         return isPath(model.name())
                 ? unchanged(model)
                 : hub.describe(model.name(), model.commit()).folder();
-    }
-
-    /** Without downloading the weights. */
-    public CheckpointNames tensorNames(BaseModel model) {
-        ModelDescription found = isPath(model.name())
-                ? ModelHub.describeFolder(unchanged(model))
-                : hub.describe(model.name(), model.commit());
-        return new CheckpointNames(
-                found.tensors().stream().map(TensorEntry::name).toList());
     }
 
     public Path fetch(BaseModel model, DownloadProgress progress) {

@@ -46,11 +46,13 @@ class VllmModelsTest {
     private StandInVllm server;
     private VllmModels vllm;
     private WeightVersion adapted;
+    private BaseModel served;
     private int[] prompt;
 
     @BeforeEach
     void open() throws IOException {
         tiny = new TinyModels(scratch.resolve("store"));
+        served = tiny.base;
         server = new StandInVllm(tiny, tiny.base.name(), tiny.base);
         vllm = worker(StandInVllm.CONTEXT, StandInVllm.KEY);
         adapted = tiny.adapted();
@@ -67,7 +69,7 @@ class VllmModelsTest {
     private VllmSettings settings(int context, String key) {
         String folder = scratch.resolve("shared").toString();
         return new VllmSettings(
-                List.of(tiny.base.name()), context, 32, server.url(), key, folder, 8, Duration.ofMinutes(2), 2, 0.05);
+                List.of(served.name()), context, 32, server.url(), key, folder, 8, Duration.ofMinutes(2), 2, 0.05);
     }
 
     private VllmModels worker(int context, String key) {
@@ -77,7 +79,7 @@ class VllmModelsTest {
                 tiny.models,
                 tiny.device,
                 new Probes(settings, tiny.models, tiny.store),
-                new SharedFolder(settings, tiny.source, tiny.adapters));
+                new SharedFolder(settings, tiny.adapters));
     }
 
     private Sequence sequence(ReplyScript script, double temperature, long seed) {
@@ -112,6 +114,22 @@ class VllmModelsTest {
         agreesWithOurEngine(adapted, sequences);
         agreesWithOurEngine(tiny.untrained, sequences);
         assertThat(vllm.stamp(adapted)).isEqualTo(new Stamp(adapted, "vllm"));
+    }
+
+    /** With a recurrent state, our engine's probe cannot cut one context back to another. */
+    @ParameterizedTest
+    @CsvSource({"qwen3_5", "gemma4"})
+    void thePapersFamiliesPassTheirProbes(String family) throws IOException {
+        BaseModel base = tiny.source.pin(TinyModels.FOLDER.resolve(family).toString());
+        served = base;
+        vllm.close();
+        server.close();
+        server = new StandInVllm(tiny, base.name(), base);
+        vllm = worker(StandInVllm.CONTEXT, StandInVllm.KEY);
+
+        agreesWithOurEngine(
+                new WeightVersion(base, tiny.adapters.put("own", TinyModels.FOLDER.resolve(family + "/adapter"))),
+                List.of(sequence(ReplyScript.verdicts(1, 4), 0, 0)));
     }
 
     @Test
