@@ -1,8 +1,8 @@
 package dev.recurse.learner.export;
 
-import dev.recurse.engine.checkpoint.ModelException;
 import dev.recurse.core.export.ExportRequest.Precision;
 import dev.recurse.engine.checkpoint.JsonFile;
+import dev.recurse.engine.checkpoint.ModelException;
 import dev.recurse.engine.hub.ModelLayout;
 import dev.recurse.worker.portable.PortableAdapter;
 import dev.recurse.worker.portable.StoredTensor;

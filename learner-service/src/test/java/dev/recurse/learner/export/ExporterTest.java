@@ -64,7 +64,14 @@ class ExporterTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"llama,FLOAT32,1e-4", "qwen2,FLOAT32,1e-4", "qwen3,FLOAT32,1e-4", "qwen3_5,FLOAT32,1e-4", "gemma4,FLOAT32,1e-4", "llama,BFLOAT16,0.05"})
+    @CsvSource({
+        "llama,FLOAT32,1e-4",
+        "qwen2,FLOAT32,1e-4",
+        "qwen3,FLOAT32,1e-4",
+        "qwen3_5,FLOAT32,1e-4",
+        "gemma4,FLOAT32,1e-4",
+        "llama,BFLOAT16,0.05"
+    })
     void aMergedModelGivesTheProbabilitiesOfItsBaseWithTheAdapter(String family, Precision precision, double error)
             throws IOException {
         BaseModel base = tiny.source.pin(TinyModels.FOLDER.resolve(family).toString());

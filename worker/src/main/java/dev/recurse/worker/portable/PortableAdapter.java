@@ -52,8 +52,8 @@ public final class PortableAdapter {
 
     /** Names the base model, and each module in full: a bare {@code q_proj} would make PEFT adapt a vision tower too. */
     public String config(BaseModel base) {
-        ObjectNode config =
-                (ObjectNode) JsonFile.read(folder.resolve(WeightVersion.ADAPTER_CONFIG)).root();
+        ObjectNode config = (ObjectNode)
+                JsonFile.read(folder.resolve(WeightVersion.ADAPTER_CONFIG)).root();
         config.put("base_model_name_or_path", base.name()).put("inference_mode", true);
         if (!base.name().startsWith("/")) {
             config.put("revision", base.commit());

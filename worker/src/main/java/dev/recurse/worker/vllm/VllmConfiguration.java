@@ -23,11 +23,7 @@ public class VllmConfiguration {
     @Bean
     @Primary
     Generator generator(
-            VllmSettings settings,
-            LocalModels engine,
-            Device device,
-            Probes probes,
-            AdapterFiles adapters) {
+            VllmSettings settings, LocalModels engine, Device device, Probes probes, AdapterFiles adapters) {
         return settings.inUse()
                 ? new VllmModels(settings, engine, device, probes, new SharedFolder(settings, adapters))
                 : engine;

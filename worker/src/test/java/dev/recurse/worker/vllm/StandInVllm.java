@@ -175,8 +175,17 @@ public final class StandInVllm implements AutoCloseable {
         int[] asked = fault == Fault.NO_LOGPROB_TOKEN_IDS ? new int[0] : ints(request.path("logprob_token_ids"));
         Segment segment = asked.length == 0
                 ? new Segment.Free(budget, Set.of())
-                : new Segment.Choice(Arrays.stream(asked).mapToObj(token -> new int[] {token}).toList());
-        Generated text = run(used, new Sequence(prompt, List.of(segment), temperature, request.path("seed").asLong(0)), stops);
+                : new Segment.Choice(Arrays.stream(asked)
+                        .mapToObj(token -> new int[] {token})
+                        .toList());
+        Generated text = run(
+                used,
+                new Sequence(
+                        prompt,
+                        List.of(segment),
+                        temperature,
+                        request.path("seed").asLong(0)),
+                stops);
         Map<String, Double> top = new HashMap<>();
         for (Generated.Chosen chosen : text.choices()) {
             double[] logProbs = ChoiceLogits.logSoftmax(
