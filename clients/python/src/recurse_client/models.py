@@ -34,6 +34,7 @@ class Options(TypedDict, total=False):
     seed: int
     audit: bool
     guided_ending: bool
+    repeatable: bool
     id: str | int
     metadata: dict[str, Any]
 

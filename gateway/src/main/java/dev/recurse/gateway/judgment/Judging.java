@@ -129,7 +129,10 @@ public class Judging {
     private Judged audited(JudgeRequest request, Judged judged) {
         Judged audited = models.audit(new OnlineAudit(
                 new JudgeRequest(
-                        request.evidence(), request.spec(), request.weights(), new Sampling(1, 0, 0, false, true)),
+                        request.evidence(),
+                        request.spec(),
+                        request.weights(),
+                        new Sampling(1, 0, 0, false, request.sampling().repeatable())),
                 new Checker(request.weights(), Readout.SCORE),
                 judged.withGroups(judged.groups().stream()
                         .map(group -> group.withRollouts(List.of(requireNonNull(group.greedy()))))

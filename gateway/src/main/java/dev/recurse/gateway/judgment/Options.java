@@ -12,11 +12,13 @@ import tools.jackson.databind.JsonNode;
  *
  * @param samples 1 for the greedy reply; more for a vote among so many sampled ones
  * @param audit whether the version's own checker scores the reply
+ * @param repeatable whether the reply gets passes of its own, so that no other work can change its rounding
  */
-record Options(int samples, long seed, boolean audit, boolean guidedEnding) {
+record Options(int samples, long seed, boolean audit, boolean guidedEnding, boolean repeatable) {
 
-    static final List<String> FIELDS = List.of("judge", "cache", "samples", "seed", "audit", "guidedEnding");
-    static final Options GREEDY = new Options(1, 0, false, false);
+    static final List<String> FIELDS =
+            List.of("judge", "cache", "samples", "seed", "audit", "guidedEnding", "repeatable");
+    static final Options GREEDY = new Options(1, 0, false, false, true);
 
     private static final int MAX_SAMPLES = 32;
 
@@ -28,12 +30,17 @@ record Options(int samples, long seed, boolean audit, boolean guidedEnding) {
             throw new InvalidRequestException(
                     "audit", "audit cannot go with samples, since no one reply gives a vote's verdicts");
         }
-        return new Options((int) samples, number(request, "seed", 0), audit, request.flag("guidedEnding", false));
+        return new Options(
+                (int) samples,
+                number(request, "seed", 0),
+                audit,
+                request.flag("guidedEnding", false),
+                request.flag("repeatable", true));
     }
 
     /** A vote asks for the greedy reply too, which breaks its ties. */
     Sampling sampling() {
-        return samples == 1 ? Sampling.greedyOnly(true) : new Sampling(samples, 1, seed, true, true);
+        return samples == 1 ? Sampling.greedyOnly(repeatable) : new Sampling(samples, 1, seed, true, repeatable);
     }
 
     private static long number(Fields request, String name, long absent) {

@@ -78,6 +78,17 @@ class OptionsTest {
     }
 
     @Test
+    void sharesPassesOnlyWhenAsked() {
+        for (boolean repeatable : new boolean[] {true, false}) {
+            judge(repeatable ? "'cache':false" : "'repeatable':false").expect(200);
+            assertThat(Json.read(api.models.judged.get(api.models.judged.size() - 1), OnlineRequest.class)
+                            .request()
+                            .sampling())
+                    .isEqualTo(Sampling.greedyOnly(repeatable));
+        }
+    }
+
+    @Test
     void refusesOptionsThatCannotWork() {
         Stream.of("0", "33", "1.5", "'3'", "99999999999999999999")
                 .forEach(bad -> judge("'samples':" + bad).refused("samples"));

@@ -25,6 +25,7 @@ import picocli.CommandLine.ScopeType;
             DemoCommand.class,
             UpCommand.class,
             DoctorCommand.class,
+            BenchCommand.class,
             BackupCommand.class,
             RestoreCommand.class,
             CheckCommand.class,

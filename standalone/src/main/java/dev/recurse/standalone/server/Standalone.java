@@ -22,7 +22,9 @@ import org.apache.catalina.webresources.TomcatURLStreamHandlerFactory;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.context.ApplicationContextInitializer;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.StandardEnvironment;
 import org.springframework.web.context.support.StandardServletEnvironment;
@@ -34,15 +36,23 @@ public final class Standalone implements AutoCloseable {
     private final Lifetime lifetime = new Lifetime();
     private final Home home;
     private final int port;
+    private final ApplicationContextInitializer<GenericApplicationContext> additions;
 
-    private Standalone(Home home, int port) {
+    private Standalone(Home home, int port, ApplicationContextInitializer<GenericApplicationContext> additions) {
+        this.additions = additions;
         this.home = home;
         this.port = port;
     }
 
     /** With port 0, the API takes any free one. */
     public static Standalone start(Setup setup, int port) {
-        Standalone standalone = new Standalone(setup.home(), port == 0 ? Ports.free() : port);
+        return start(setup, port, service -> {});
+    }
+
+    /** With a chance to add beans to each service before it starts. */
+    public static Standalone start(
+            Setup setup, int port, ApplicationContextInitializer<GenericApplicationContext> additions) {
+        Standalone standalone = new Standalone(setup.home(), port == 0 ? Ports.free() : port, additions);
         Runtime.getRuntime().addShutdownHook(new Thread(standalone::close, "shutdown"));
         try {
             standalone.startParts(setup);
@@ -111,6 +121,7 @@ public final class Standalone implements AutoCloseable {
         return builder.environment(environment)
                 .properties(defaults())
                 .listeners(new Logs())
+                .initializers(additions)
                 .registerShutdownHook(false)::run;
     }
 

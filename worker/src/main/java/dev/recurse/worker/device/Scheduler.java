@@ -94,7 +94,7 @@ public final class Scheduler implements AutoCloseable {
         work.computeIfAbsent(priority, unused -> new ArrayDeque<>()).add(sliced);
     }
 
-    long busyNanos() {
+    public long busyNanos() {
         return busyNanos.get();
     }
 

@@ -1,0 +1,40 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.ComputeDevice;
+import dev.recurse.engine.device.Kernel;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+
+/** Measures how fast a device multiplies when it does nothing else, with weights in the layout that models use. */
+public final class MatmulPeak {
+    private static final Kernel RANDOM = new Kernel("""
+            def random(x: Tensor) -> Tensor:
+              return x.normal_()
+            """);
+    private static final int ROWS = 512;
+    private static final int INPUTS = 576;
+    private static final int OUTPUTS = 3072;
+    private static final int PRODUCTS = 30;
+
+    private MatmulPeak() {}
+
+    /** The best of three tries. */
+    public static double gigaflops(ComputeDevice device) {
+        try (Scope scope = device.scope()) {
+            Tensor x = scope.call(RANDOM, scope.empty(device.computeType(), ROWS, INPUTS));
+            Tensor weight = scope.call(RANDOM, scope.empty(device.computeType(), OUTPUTS, INPUTS));
+            Matrix matrix = Matrix.of(scope, weight, scope.absent());
+            long best = Long.MAX_VALUE;
+            for (int attempt = 0; attempt < 3; attempt++) {
+                long began = System.nanoTime();
+                for (int product = 0; product < PRODUCTS; product++) {
+                    matrix.multiply(scope, x).close();
+                }
+                // Reading waits for a GPU's queue.
+                scope.read(scope.floats(0));
+                best = Math.min(best, System.nanoTime() - began);
+            }
+            return 2.0 * ROWS * INPUTS * OUTPUTS * PRODUCTS / best;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+package dev.recurse.standalone.bench;
+
+import dev.recurse.standalone.client.Api;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import tools.jackson.databind.JsonNode;
+
+/** Steps of a real run, each from its first task to the next step's, so that its commit and its sync count too. */
+final class StepBench {
+    /** One instance with its rollouts. */
+    private static final int MICRO_BATCH_TOKENS = 1024;
+
+    private StepBench() {}
+
+    static List<Timing> time(Rig rig, int repeats) throws InterruptedException {
+        int steps = repeats + 2;
+        rig.generator().forgetUses();
+        // An untrained model keeps no format, so the verdict and the score are guided, after the free text.
+        String run = rig.startRun(
+                steps * Workload.PROMPTS,
+                Map.of(
+                        "format",
+                        "guided",
+                        "reasoningTokens",
+                        Workload.REPLY_TOKENS,
+                        "steps",
+                        steps,
+                        "evalEvery",
+                        steps,
+                        "batchSize",
+                        Workload.PROMPTS,
+                        "rollouts",
+                        Workload.SAMPLES,
+                        "microBatchTokens",
+                        MICRO_BATCH_TOKENS,
+                        "gradientCheckpointing",
+                        false));
+        rig.await(run, now -> rig.generator().firstUses().size() >= steps);
+        rig.api().post(Api.runPath(run) + "/cancel", Map.of());
+        List<FixedLengths.Mark> marks = rig.generator().firstUses();
+        List<JsonNode> reported = rig.api().list(Api.runPath(run) + "/steps");
+        return IntStream.rangeClosed(1, repeats)
+                .mapToObj(step -> timing(marks.get(step), marks.get(step + 1), reported.get(step)))
+                .toList();
+    }
+
+    private static Timing timing(FixedLengths.Mark start, FixedLengths.Mark end, JsonNode step) {
+        double seconds = (end.nanos() - start.nanos()) / 1e9;
+        double idle = seconds - (end.busyNanos() - start.busyNanos()) / 1e9;
+        Map<String, Double> parts = new HashMap<>();
+        for (String field : List.of(
+                "samplingSeconds",
+                "learningSeconds",
+                "syncSeconds",
+                "tokensPerSecond",
+                "validRate",
+                "gradientGroupRate",
+                "logProbGap")) {
+            parts.put(field, step.path(field).asDouble(0));
+        }
+        parts.put("idleSeconds", idle);
+        // An upper bound: the device is idle for part of the sync, which then counts twice.
+        parts.put("platformShare", (idle + step.get("syncSeconds").asDouble()) / seconds);
+        return new Timing(seconds, parts);
+    }
+}

@@ -1,0 +1,71 @@
+package dev.recurse.standalone.cli;
+
+import dev.recurse.core.request.Checks;
+import dev.recurse.platform.json.Json;
+import dev.recurse.standalone.bench.Benchmark;
+import dev.recurse.standalone.bench.Rig;
+import dev.recurse.standalone.bench.Timing;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "bench",
+        description = "Times a training step, generation, serving or the kernels, on a home folder of its own.")
+final class BenchCommand extends Verb {
+    private static final int MAX_REPEATS = 1000;
+
+    @Parameters(paramLabel = "WORK", arity = "1..4", description = "step, generate, serve or kernels.")
+    List<String> works = List.of();
+
+    @Option(names = "--model", paramLabel = "NAME", description = "Default: ${DEFAULT-VALUE}.")
+    String model = "HuggingFaceTB/SmolLM2-135M-Instruct";
+
+    @Option(names = "--repeats", paramLabel = "N", description = "Timed, after one that warms up. Default: 3.")
+    int repeats = 3;
+
+    @Option(
+            names = "--repeatable",
+            description = "Serve each judgment in passes of its own, as the API's default does.")
+    boolean repeatable;
+
+    @Option(
+            names = "--json",
+            description = "Print a line of JSON for each work, with the median's seconds and its parts.")
+    boolean json;
+
+    @Override
+    void run() throws IOException, InterruptedException {
+        List<Benchmark> benchmarks = works.stream()
+                .map(work -> Checks.oneOf("WORK", work, Benchmark.class))
+                .distinct()
+                .toList();
+        Checks.between("--repeats", repeats, 1, MAX_REPEATS);
+        terminal().note("Timing " + model + ". Keep the machine quiet.");
+        try (Rig rig = new Rig(model)) {
+            for (Benchmark benchmark : benchmarks) {
+                print(benchmark, rig.device(), benchmark.time(rig, repeats, repeatable));
+            }
+        }
+    }
+
+    private void print(Benchmark benchmark, String device, Timing median) {
+        Map<String, Object> result = new LinkedHashMap<>();
+        result.put("work", benchmark.toString());
+        result.put("device", device);
+        result.put("seconds", median.seconds());
+        result.putAll(new TreeMap<>(median.parts()));
+        if (json) {
+            say(Json.text(result));
+        } else {
+            result.forEach((name, value) ->
+                    say(String.format(Locale.ROOT, value instanceof Double ? "%-20s %.4g" : "%-20s %s", name, value)));
+        }
+    }
+}
