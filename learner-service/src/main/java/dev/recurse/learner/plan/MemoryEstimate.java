@@ -97,9 +97,14 @@ final class MemoryEstimate {
         List<RunPlan.Memory> memory = new ArrayList<>();
         for (int device = 0; device < shares.size(); device++) {
             Footprint share = shares.get(device);
-            long needed = OVERHEAD + working(share) + transposes(share) + trained(share) + activations(share);
+            long needed = OVERHEAD
+                    + working(share)
+                    + transposes(share)
+                    + trained(share)
+                    + reference(share)
+                    + activations(share);
             memory.add(new RunPlan.Memory(
-                    node.devices().get(device), device == 0 ? needed + otherVersions() : needed, node.deviceBytes()));
+                    node.devices().get(device), device == 0 ? needed + samplers() : needed, node.deviceBytes()));
         }
         if (offloads()) {
             memory.add(new RunPlan.Memory("cpu", OVERHEAD + optimizer(whole), node.hostBytes()));
@@ -143,17 +148,21 @@ final class MemoryEstimate {
         return tokens * (Float.BYTES * share.stream() + node.valueBytes() * values);
     }
 
-    /** Under full fine-tuning each version is a whole model: step 0 for the KL term, and those that samplers hold. */
-    private long otherVersions() {
-        long version = config.fullFineTuning() ? working(whole) : 0;
-        long reference = config.klCoefficient() > 0 ? version : 0;
+    /** Step 0, for the KL term. An adapter's is too small to count. */
+    private long reference(Footprint share) {
+        return config.fullFineTuning() && config.klCoefficient() > 0 ? working(share) : 0;
+    }
+
+    /** Under full fine-tuning each version that they hold is a whole model. */
+    private long samplers() {
         Samplers samplers = node.samplers();
         if (samplers == null) {
-            return reference;
+            return 0;
         }
+        long version = config.fullFineTuning() ? working(whole) : 0;
         long inUse = config.method() == Method.FROZEN ? 2 * version : version;
         // The next version is loaded before an idle one goes.
         long cached = version == 0 ? 0 : Math.max(inUse, samplers.weightBytes()) + version;
-        return reference + cached + samplers.kvBytes();
+        return cached + samplers.kvBytes();
     }
 }

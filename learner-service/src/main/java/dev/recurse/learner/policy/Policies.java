@@ -7,6 +7,7 @@ import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.engine.model.LanguageModel;
 import dev.recurse.engine.train.FullSettings;
 import dev.recurse.engine.train.LoraSettings;
+import dev.recurse.engine.train.Scoring;
 import dev.recurse.engine.train.Trainer;
 import dev.recurse.engine.train.TrainerSettings;
 import dev.recurse.learner.commit.Snapshot;
@@ -89,9 +90,20 @@ public final class Policies {
         }
     }
 
-    /** What the KL term is measured against. */
+    /** What the KL term is measured against. All weights are spread like those that train, since they may fill a GPU. */
     public Scores reference(RunConfig config, WeightVersion stepZero) {
-        return new Reference(scheduler, models.lease(stepZero), settings(config));
+        if (config.fullFineTuning()) {
+            LanguageModel model = models.withCheckpoint(
+                    stepZero,
+                    files -> scheduler.call(
+                            Priority.LEARNING,
+                            () -> LanguageModel.build(device.node(), files.config(), files.tensors())));
+            return new Reference(
+                    scheduler, new Scoring(model, null, settings(config)), () -> scheduler.post(model::close));
+        }
+        Residents.Lease<Loaded> lease = models.lease(stepZero);
+        return new Reference(
+                scheduler, new Scoring(lease.value().model(), lease.value().adapter(), settings(config)), lease::close);
     }
 
     private static TrainerSettings settings(RunConfig config) {
