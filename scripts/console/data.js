@@ -13,6 +13,7 @@ export function instances(sample, size) {
     const { prompt, response, rubric } = JSON.parse(line);
     return {
       id: `${i}${MARKUP}`,
+      category: i % 2 ? "odd" : MARKUP,
       messages: [{ role: `user${MARKUP}`, content: `${prompt} ${sample} ${"W".repeat(130)}` }],
       response: `${response}\n${HOSTILE}`,
       rubric: rubric.slice(0, 2).map((/** @type {any} */ each) => ({

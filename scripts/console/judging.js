@@ -29,6 +29,13 @@ export function judging() {
       accuracy?.slice(1, 3).map((cell) => cell.split("\n")[0]),
       [before, after].map((each) => percent(each.metrics.ruleAccuracy)),
     );
+    const categories = await cells(card("Rule accuracy by category"));
+    assert.deepEqual(
+      categories.map(([name, size, , candidate]) => [name, Number(size), candidate?.split("\n")[0]]).sort(),
+      after.metrics.categories
+        .map((/** @type {any} */ row) => [row.category, row.instances, percent(row.ruleAccuracy)])
+        .sort(),
+    );
     const { items } = await api(`evaluations/${after.id}/disagreements?baseline=${before.id}`);
     assert.ok(items.length > 0, "the two tiny models must disagree somewhere for this test to mean anything");
     /** @param {string} verdict @param {boolean} label */

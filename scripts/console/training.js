@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { api, card, cells, follow, inspect, open, page, percent, press, sees } from "./browser.js";
-import { file, HOSTILE, instances, jsonl, MARKUP, MODELS } from "./data.js";
+import { file, HOSTILE, instances, jsonl, MODELS } from "./data.js";
 
 /** @param {string} field @param {string} content */
 const upload = (field, content) => page.locator(`[data-for=${field}]`).setInputFiles(file(field, content));
@@ -23,13 +23,25 @@ export function training() {
     await follow("New run");
     await upload("trainDataset", '{"response": "r", "rubric": ["c"]}\nnot JSON');
     await sees(/line 2/i);
+    await upload("trainDataset", "Answer,Check\n7,Is prime.\n7,Is odd.\n");
+    await page
+      .getByRole("alert")
+      .getByText(/Answer/)
+      .waitFor();
+    await page.getByText("Say which column is which").click();
+    await page.getByLabel("Mapping").fill('{"columns": {"response": "Answer", "criterion": "Check"}}');
+    await inspect("upload");
+    await press("Upload again");
+    await page.locator("option:checked", { hasText: "(1 instance, 0 labels)" }).waitFor({ state: "attached" });
     for (const [field, rows] of Object.entries({
       trainDataset: instances("warm-start", 6),
       validationDataset: instances("validation", 4),
       testDataset: instances("test", 3),
     })) {
       await upload(field, jsonl(rows));
-      await page.locator(`[name=${field}] option:checked`, { hasText: field + MARKUP }).waitFor({ state: "attached" });
+      await page
+        .locator(`[name=${field}] option:checked`, { hasText: `(${rows.length} instances` })
+        .waitFor({ state: "attached" });
     }
     const extra = await api("datasets?name=extra", jsonl(instances("test", 5).slice(3)));
     await page.getByLabel("Model", { exact: true }).fill(`${MODELS}/qwen3`);
@@ -53,7 +65,7 @@ export function training() {
     assert.equal(await page.getByText("Start the run").count(), 0);
     await press("Check the run");
     await sees("Start the run");
-    assert.match(await card("Estimates").innerText(), /Rollouts per step\s+16\s/);
+    assert.match(await card("Estimates").innerText(), /Rollouts per step\s+16\s.*Memory on cpu\s+[\d.]+ GB of/s);
     assert.deepEqual((await api("runs")).items, []);
     await inspect("new-run");
     await press("Start the run");
@@ -151,6 +163,15 @@ export function training() {
     await status("Paused");
     const shown = await page.getByLabel("Steps").getAttribute("value");
     await inspect("run-live");
+    for (const hidden of [true, false]) {
+      const stream = hidden ? page.waitForEvent("requestfailed") : page.waitForRequest("**/events");
+      // A headless tab is never really hidden.
+      await page.evaluate((value) => {
+        Object.defineProperty(document, "hidden", { value, configurable: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+      }, hidden);
+      await stream;
+    }
     await press("Resume");
     await page.locator(`progress:not([value="${shown}"])`).waitFor({ state: "attached" });
     assert.equal(await page.getByLabel("Judge's name").inputValue(), "half-typed");

@@ -99,8 +99,14 @@ export async function all(path, signal) {
  */
 export async function follow(path, listener, signal) {
   for (;;) {
+    // A browser opens six connections to a host, so a few tabs of live runs would stall every other page.
+    while (document.hidden) {
+      await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true, signal }));
+    }
+    const hidden = new AbortController();
+    document.addEventListener("visibilitychange", () => hidden.abort(), { once: true, signal });
     try {
-      const response = await send(path, { signal });
+      const response = await send(path, { signal: AbortSignal.any([signal, hidden.signal]) });
       listener.connected(true);
       await readEvents(response, listener.event);
     } catch (error) {
@@ -112,8 +118,10 @@ export async function follow(path, listener, signal) {
     if (listener.finished()) {
       return;
     }
-    listener.connected(false);
-    await pause(RECONNECT_MILLISECONDS, signal);
+    if (!hidden.signal.aborted) {
+      listener.connected(false);
+      await pause(RECONNECT_MILLISECONDS, signal);
+    }
   }
 }
 

@@ -1,9 +1,7 @@
 /** @import {Attributes, Child} from "./dom.js" */
-/** @import {Dataset} from "./types.js" */
-import { ApiError, write } from "./api.js";
+import { ApiError } from "./api.js";
 import { fill, h } from "./dom.js";
-import { count, number } from "./format.js";
-import { failure, loading, notice } from "./parts.js";
+import { failure, notice } from "./parts.js";
 
 let fields = 0;
 
@@ -78,55 +76,6 @@ export function form(label, report, work, layout) {
     }
   });
   return element;
-}
-
-/** @param {Dataset} set @returns {[string, string]} */
-const option = (set) => [
-  set.id,
-  // The isolates keep a right-to-left name from reordering the figures.
-  `\u2068${set.name}\u2069 (${count(set.instances, "instance")}, ${number(set.labelledCriteria)} labels)`,
-];
-
-/**
- * Chooses a data set, or uploads a file and chooses that.
- *
- * @param {{name: string, label: string, hint?: string, optional?: boolean, labelled?: boolean,
- *   chosen?: string | null}} wanted
- * @param {Dataset[]} sets
- */
-export function datasetField({ name, label, hint, optional, labelled, chosen }, sets) {
-  const choice = select(
-    { name, required: !optional },
-    [
-      ["", optional ? "None" : "Choose, or upload a file"],
-      ...sets.filter((set) => (labelled ? set.labelledCriteria > 0 : set.hasResponses)).map(option),
-    ],
-    chosen,
-  );
-  const report = h("div", { class: "slot" });
-  const file = h("input", { type: "file", hidden: true, "data-for": name });
-  const button = h(
-    "button",
-    { type: "button", "aria-label": `Upload: ${label}`, click: () => file.click() },
-    "Upload…",
-  );
-  file.addEventListener("change", () =>
-    attempt(button, report, async () => {
-      const body = new FormData();
-      body.append("file", file.files?.[0] ?? "");
-      file.value = "";
-      fill(report, loading("Uploading and checking the file…"));
-      /** @type {Dataset} */
-      const set = await write("POST", "datasets", body);
-      const [value, title] = option(set);
-      choice.add(h("option", { value, selected: true }, title), 1);
-      choice.dispatchEvent(new Event("input", { bubbles: true }));
-      fill(report, warnings(set.warnings));
-    }),
-  );
-  const element = field(label, choice, hint, [button, file]);
-  element.append(report);
-  return { element, choice };
 }
 
 /** @param {string[]} messages */

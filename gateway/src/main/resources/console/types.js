@@ -15,7 +15,8 @@
  *   validationDataset: string, testDataset: string | null, warmStartDataset: string | null,
  *   extraValidation: {dataset: string}[]} & Record<string, unknown>} Config
  * @typedef {{kind: string, dataset: string, roles: string[], inheritedFrom: string | null}} LabelSource
- * @typedef {{config: Config, estimates: Record<string, unknown> | null, labelSources: LabelSource[],
+ * @typedef {{device: string, neededBytes: number, availableBytes: number}} Memory
+ * @typedef {{config: Config, estimates: Record<string, unknown> & {memory: Memory[]}, labelSources: LabelSource[],
  *   warnings: string[]}} Plan
  * @typedef {{name: string, passed: boolean, value: number | null, low: number | null, high: number | null,
  *   threshold: number}} Check
@@ -39,8 +40,12 @@
  * @typedef {{judge: string, name: string, version: number, aliases: string[], model: string, run: string | null,
  *   step: number | null, validation: {metrics: Figures} | null, createdAt: string}} Judge
  * @typedef {{id: string, status: string, dataset: string, judge: string, total: number | null, completed: number,
- *   metrics: Figures | null, error: string | null, warnings: string[]}} Evaluation
- * @typedef {{gains: Record<string, Gain | null>, disagreements: number}} Comparison
+ *   metrics: (Figures & {categories?: Part[], dimensions?: Part[]}) | null, error: string | null,
+ *   warnings: string[]}} Evaluation
+ * @typedef {Figures & {category?: string, dimension?: string}} Part
+ * @typedef {Record<string, Gain | null>} Gains
+ * @typedef {{gains: Gains, categories: Record<string, Gains>, dimensions: Record<string, Gains>,
+ *   disagreements: number}} Comparison
  * @typedef {{line: number, instance: Instance, criteria: {criterion: string, label: boolean | null,
  *   verdict: Verdict | null, baselineVerdict: Verdict | null}[]}} Disagreement
  * @typedef {{judge: string, status: string, score: number | null, reasoning: string, error?: Problem,

@@ -1,41 +1,16 @@
 /** @import {Comparison, Dataset, Disagreement, Evaluation, Judge, Visit} from "../types.js" */
 import { all, get, pageOf, write } from "../api.js";
+import { datasetField } from "../dataset-field.js";
 import { fill, go, h, pause } from "../dom.js";
-import { count, counts, fixed, number, percent, points, pointsInterval } from "../format.js";
-import { action, datasetField, field, form, select, warnings } from "../forms.js";
-import {
-  badge,
-  card,
-  evidence,
-  heading,
-  later,
-  loading,
-  named,
-  note,
-  notice,
-  stacked,
-  table,
-  text,
-  verdict,
-} from "../parts.js";
+import { count, number } from "../format.js";
+import { action, field, form, select, warnings } from "../forms.js";
+import { badge, card, evidence, heading, later, loading, named, note, notice, table, text, verdict } from "../parts.js";
+import { breakdown, metrics } from "./judge-metrics.js";
 import { judgeOption, noJudges } from "./judges.js";
-import { estimate } from "./run-findings.js";
 import { ended } from "./run-parts.js";
 
 const POLL_MILLISECONDS = 700;
 const PAGE = 20;
-const METRICS = {
-  ruleAccuracy: "Rule accuracy",
-  coverage: "Coverage",
-  allCorrect: "All correct",
-  macroAccuracy: "Macro accuracy",
-  kappa: "Cohen's kappa",
-  falseYesRate: "False YES rate",
-  falseNoRate: "False NO rate",
-  balancedF1: "Balanced F1",
-  pairAccuracy: "Pair accuracy",
-  pearson: "Pearson with ratings",
-};
 
 /** The address names the two evaluations, so that a comparison can be shared and loading it starts no work.
  * @param {Visit} visit */
@@ -82,6 +57,7 @@ export async function compareJudgesPage({ query, signal }) {
       set.element,
       submit,
     ),
+    set.report,
     report,
   ]);
   return [top, card(null, choices), before && after && results(before, after, signal)];
@@ -109,6 +85,8 @@ function results(before, after, signal) {
     return [
       warnings([...new Set(pair.flatMap((each) => each.warnings))]),
       metrics(pair, comparison),
+      breakdown(pair, comparison, "categories", "category"),
+      breakdown(pair, comparison, "dimensions", "dimension"),
       await disagreements(before, after, comparison.disagreements, signal),
     ];
   });
@@ -124,39 +102,6 @@ const bar = ({ judge, completed, total }) =>
     h("progress", { value: completed, max: total ?? 1, "aria-label": judge }),
     h("span", { class: "muted" }, total === null ? "Queued" : `${number(completed)} of ${number(total)}`),
   );
-
-/** @param {Evaluation[]} pair @param {Comparison} comparison */
-function metrics(pair, { gains }) {
-  const [before, after] = pair.map((each) => each.judge);
-  const measured = Object.entries(METRICS).filter(([name]) => pair.some((each) => each.metrics?.[name] != null));
-  const rows = measured.map(([name, label]) => {
-    const gain = gains[name];
-    const tone = gain && counts(gain) ? (gain.value > 0 ? "good" : "bad") : "plain";
-    return [
-      label,
-      ...pair.map((each) =>
-        estimate(each.metrics ?? {}, name, ["kappa", "pearson"].includes(name) ? fixed(2) : percent),
-      ),
-      gain &&
-        stacked(
-          badge(tone, points(gain)),
-          `${pointsInterval(gain)}, p ${gain.p < 0.001 ? "< 0.001" : `= ${gain.p.toFixed(3)}`}`,
-        ),
-    ];
-  });
-  const gain = gains.ruleAccuracy ?? gains.pairAccuracy ?? gains.pearson;
-  const baseline = pair[0]?.metrics?.majorityBaseline;
-  return card(
-    gain && counts(gain)
-      ? `${after} is ${gain.value > 0 ? "more" : "less"} accurate than ${before}`
-      : `This set shows no difference in accuracy between ${before} and ${after}`,
-    table(["Metric", `>${before}`, `>${after}`, ">Difference, in points"], rows),
-    note(
-      "Intervals are 95%, and differences are paired.",
-      baseline != null && ` Always giving the commoner label scores ${percent(baseline)}.`,
-    ),
-  );
-}
 
 /** @param {Evaluation} before @param {Evaluation} after @param {number} total @param {AbortSignal} signal */
 async function disagreements(before, after, total, signal) {

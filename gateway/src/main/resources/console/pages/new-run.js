@@ -1,13 +1,14 @@
 /** @import {Dataset, Judge, Plan, Visit} from "../types.js" */
 import { ApiError, all, freshKey, write } from "../api.js";
+import { datasetField } from "../dataset-field.js";
 import { fill, go, h } from "../dom.js";
 import { METHODS, number, words } from "../format.js";
-import { action, datasetField, field, form, select, warnings } from "../forms.js";
+import { action, field, form, select, warnings } from "../forms.js";
 import { card, facts, folded, heading, loading, note } from "../parts.js";
 import { labelSources, setNames, settings } from "./run-parts.js";
 
 const SETS = [
-  { name: "trainDataset", label: "Training set", hint: "Needs no labels. Thousands of instances are usual." },
+  { name: "trainDataset", label: "Training set", hint: "JSONL, JSON, CSV, xlsx or Parquet. It needs no labels." },
   {
     name: "validationDataset",
     label: "Validation set",
@@ -42,6 +43,7 @@ const NUMBERS = {
 export async function newRunPage({ query, signal }) {
   /** @type {[Dataset[], Judge[]]} */
   const [sets, judges] = await Promise.all([all("datasets", signal), all("judges", signal)]);
+  const pickers = SETS.map((set) => datasetField({ ...set, chosen: query.get(set.name) }, sets));
   const more = h("textarea", { name: "more", rows: 2, class: "mono", placeholder: '{"warmStartRoles": ["checker"]}' });
   const report = h("div", { class: "slot" });
   const invitation = () =>
@@ -69,7 +71,10 @@ export async function newRunPage({ query, signal }) {
       h(
         "div",
         { class: "stack" },
-        card("Data", ...SETS.map((set) => datasetField({ ...set, chosen: query.get(set.name) }, sets).element)),
+        card(
+          "Data",
+          pickers.map((picker) => [picker.element, picker.report]),
+        ),
         card(
           "Model and method",
           modelFields(judges),
@@ -137,13 +142,19 @@ function parsed(json) {
 /** @param {Plan} plan @param {(id: string) => string} nameOf */
 function estimates(plan, nameOf) {
   const { preset, steps, batchSize } = plan.config;
-  const figures = Object.entries({ preset, steps, batchSize, ...plan.estimates });
+  const { memory, ...sizes } = plan.estimates;
+  /** @type {[string, string][]} */
+  const figures = Object.entries({ preset, steps, batchSize, ...sizes }).map(([name, value]) => [
+    words(name),
+    typeof value === "number" ? number(value) : String(value),
+  ]);
+  /** @param {number} bytes */
+  const gigabytes = (bytes) => `${number(bytes / 1e9)} GB`;
+  for (const { device, neededBytes, availableBytes } of memory) {
+    figures.push([`Memory on ${device}`, `${gigabytes(neededBytes)} of ${gigabytes(availableBytes)}`]);
+  }
   return [
-    facts(
-      figures
-        .filter(([, value]) => typeof value !== "object")
-        .map(([name, value]) => [words(name), typeof value === "number" ? number(value) : String(value)]),
-    ),
+    facts(figures),
     labelSources(plan, nameOf),
     warnings(plan.warnings),
     folded("Resolved settings", settings(plan.config, nameOf)),

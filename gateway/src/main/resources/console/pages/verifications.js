@@ -1,8 +1,9 @@
 /** @import {Dataset, Verification, Visit} from "../types.js" */
 import { all, write } from "../api.js";
+import { datasetField } from "../dataset-field.js";
 import { address, go, h, reload } from "../dom.js";
 import { count, number, when } from "../format.js";
-import { action, datasetField, form } from "../forms.js";
+import { action, form } from "../forms.js";
 import { card, empty, heading, link, named, stacked, table } from "../parts.js";
 
 /** @param {Visit} visit */
@@ -44,6 +45,7 @@ export async function verificationsPage({ query, signal }) {
     card(
       null,
       form("Start verifying", report, begin, (submit) => [h("div", { class: "row bottom grow" }, set.element, submit)]),
+      set.report,
       report,
     ),
     card(
