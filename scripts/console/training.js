@@ -23,16 +23,6 @@ export function training() {
     await follow("New run");
     await upload("trainDataset", '{"response": "r", "rubric": ["c"]}\nnot JSON');
     await sees(/line 2/i);
-    await upload("trainDataset", "Answer,Check\n7,Is prime.\n7,Is odd.\n");
-    await page
-      .getByRole("alert")
-      .getByText(/Answer/)
-      .waitFor();
-    await page.getByText("Say which column is which").click();
-    await page.getByLabel("Mapping").fill('{"columns": {"response": "Answer", "criterion": "Check"}}');
-    await inspect("upload");
-    await press("Upload again");
-    await page.locator("option:checked", { hasText: "(1 instance, 0 labels)" }).waitFor({ state: "attached" });
     for (const [field, rows] of Object.entries({
       trainDataset: instances("warm-start", 6),
       validationDataset: instances("validation", 4),
@@ -180,6 +170,22 @@ export function training() {
     await sees((await api(`runs/${id}`)).alarms[0].message);
   });
 
+  test("offers to resume a failed run", async () => {
+    // No run of a sound model fails, so the cancelled one is passed off as failed.
+    await page.route(/v1\/runs\/\w+(\/events)?$/, async (route) => {
+      const response = await route.fetch();
+      const body = (await response.text()).replaceAll('"status":"cancelled"', '"status":"failed"');
+      await route.fulfill({ response, body });
+    });
+    await page.reload();
+    await status("Failed");
+    await sees("Diagnostics");
+    const resumed = page.waitForRequest("**/resume");
+    await press("Resume");
+    assert.equal((await resumed).method(), "POST");
+    await page.unrouteAll({ behavior: "wait" });
+  });
+
   test("sets runs side by side", async () => {
     const frozen = await start({ method: "frozen", steps: 2, seed: 7, testDataset: run.config.testDataset });
     await follow("Runs");
@@ -208,5 +214,19 @@ export function training() {
     await press("Delete");
     await sees("New run");
     assert.equal((await api("runs")).items.length, 2);
+  });
+
+  test("uploads a table with its own column names", async () => {
+    await follow("New run");
+    await upload("trainDataset", "Answer,Check\n7,Is prime.\n7,Is odd.\n");
+    await page
+      .getByRole("alert")
+      .getByText(/Answer/)
+      .waitFor();
+    await page.getByText("Say which column is which").click();
+    await page.getByLabel("Mapping").fill('{"columns": {"response": "Answer", "criterion": "Check"}}');
+    await inspect("upload");
+    await press("Upload again");
+    await page.locator("option:checked", { hasText: "(1 instance, 0 labels)" }).waitFor({ state: "attached" });
   });
 }

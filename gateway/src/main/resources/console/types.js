@@ -32,7 +32,7 @@
  *   stopReason: string | null, error: string | null, outcome: Outcome | null, preflight: Preflight | null,
  *   alarms: {step: number, kind: string, message: string}[], createdAt: string}} Run
  * @typedef {Figures & {step: number}} Step
- * @typedef {Step & {extraValidation?: (Figures & {dataset: string})[]}} Checkpoint
+ * @typedef {Step & {expired?: boolean, extraValidation?: (Figures & {dataset: string})[]}} Checkpoint
  * @typedef {{text: string, verdicts: Verdict[], error: Problem | null, audit: string | null, score: number | null,
  *   auditError: Problem | null, reward: number | null, advantage: number | null}} Rollout
  * @typedef {{instance: number, criteria: string[], rollouts: Rollout[]}} Group

@@ -1,7 +1,7 @@
 /** @import {Group, Instance, Rollout, Run, Visit} from "../types.js" */
 import { all, get, pageOf } from "../api.js";
 import { address, fill, go, h } from "../dom.js";
-import { arm, count, fixed, modelName, NONE, signed } from "../format.js";
+import { arm, count, fixed, modelName, NONE, number, signed } from "../format.js";
 import { checkbox } from "../forms.js";
 import { badge, card, empty, evidence, heading, later, link, note, table, text, verdict } from "../parts.js";
 
@@ -28,13 +28,7 @@ export async function rolloutsPage({ id, query, signal }) {
   const about = link(address(`runs/${id}`), `${arm(run.config)} on ${modelName(run.config.model)}, ${id}`);
   const top = heading(`Rollouts of step ${step}`, about, last > 0 && stepper(id, step, last));
   if (groups.length === 0) {
-    const advice =
-      run.config.method === "teacherSft"
-        ? "This run imitates teachers, and samples nothing."
-        : last > 0
-          ? `Choose a step from 1 to ${last}.`
-          : "They appear once the run has taken its first step.";
-    return [top, card(null, empty("This step has no rollouts", advice))];
+    return [top, card(null, empty("This step has no rollouts", whyNone(run, step)))];
   }
 
   const detail = h("div", { class: "stack" });
@@ -65,6 +59,19 @@ export async function rolloutsPage({ id, query, signal }) {
   return [top, h("div", { class: "columns sidebar" }, h("div", { class: "sticky" }, list), detail)];
 }
 
+/** @param {Run} run @param {number} step */
+function whyNone(run, step) {
+  if (run.config.method === "teacherSft") {
+    return "This run imitates teachers, and samples nothing.";
+  }
+  if (!run.step) {
+    return "They appear once the run has taken its first step.";
+  }
+  return step >= 1 && step <= run.step
+    ? "They have expired. The last step, the selected one and those in the validity window keep theirs."
+    : `Choose a step from 1 to ${run.step}.`;
+}
+
 /** @param {string} id @param {number} step @param {number} last */
 function stepper(id, step, last) {
   /** @param {number} to */
@@ -85,7 +92,7 @@ const summary = (group) => [
   h(
     "span",
     { class: "muted small clipped" },
-    `Rewards ${group.rollouts.map((rollout) => fixed(1)(rollout.reward)).join(", ")}`,
+    `Rewards ${group.rollouts.map((rollout) => number(rollout.reward)).join(" ")}`,
   ),
 ];
 

@@ -45,7 +45,8 @@ export function registerForm(run) {
       if (offered !== `${checkpoints.length} ${selected}`) {
         offered = `${checkpoints.length} ${selected}`;
         const chosen = touched ? Number(step.value) : selected;
-        const options = checkpoints.map(({ step: value }) =>
+        const kept = checkpoints.filter((each) => !each.expired);
+        const options = kept.map(({ step: value }) =>
           h("option", { value, selected: value === chosen }, `Step ${value}${value === selected ? " (selected)" : ""}`),
         );
         fill(step, options);

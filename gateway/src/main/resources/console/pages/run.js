@@ -1,7 +1,7 @@
 /** @import {Checkpoint, Run, Step, Visit} from "../types.js" */
 import { follow, get, write } from "../api.js";
-import { address, fill, go, h, Slot } from "../dom.js";
-import { arm, modelName, number, when, words } from "../format.js";
+import { address, fill, go, h, reload, Slot } from "../dom.js";
+import { arm, count, modelName, number, when, words } from "../format.js";
 import { action, warnings } from "../forms.js";
 import { card, failure, folded, heading, link, loading, notice } from "../parts.js";
 import { diagnostics, pavChart, training } from "./run-charts.js";
@@ -104,6 +104,8 @@ function title(run, report) {
     [`${arm(run.config)} on ${modelName(run.config.model)}`, " ", status(run)],
     `${run.id} · preset ${run.config.preset} · seed ${run.config.seed} · ${when(run.createdAt)}`,
     Boolean(run.step) && link(address(`runs/${run.id}/rollouts`), "Read the rollouts", "button"),
+    // The stream of a failed run has closed, so the page starts again.
+    run.status === "failed" && action("Resume", report, () => write("POST", `runs/${run.id}/resume`).then(reload)),
     ended(run)
       ? action("Delete", report, remove, "danger")
       : [
@@ -132,7 +134,13 @@ function progress(run) {
 
 /** @param {Run} run */
 const alarms = (run) => [
-  run.error && notice("bad", h("strong", {}, "The run failed. "), run.error),
+  run.error &&
+    notice(
+      "bad",
+      h("strong", {}, "The run failed. "),
+      run.error,
+      h("p", {}, "Once the cause is mended, Resume goes on from its last step."),
+    ),
   run.status === "succeeded" &&
     run.step !== run.config.steps &&
     notice("info", h("strong", {}, "Stopped early. "), run.stopReason),
@@ -140,5 +148,9 @@ const alarms = (run) => [
     run.preflight?.promising === false &&
     notice("warn", "The pre-flight, below, finds that self-training is unlikely to help this model."),
   run.alarms.map((alarm) => notice("warn", h("strong", {}, `Alarm at step ${alarm.step}. `), alarm.message)),
-  warnings(run.warnings),
+  run.warnings.length > 0 &&
+    folded(
+      `${count(run.warnings.length, "warning")} about its data and settings`,
+      h("div", { class: "stack" }, warnings(run.warnings)),
+    ),
 ];
