@@ -127,7 +127,7 @@ public final class ModelConfig {
     }
 
     /** A text model that transformers took out of a multimodal checkpoint is saved under that checkpoint's names. */
-    public String ownName(String stored) {
+    String ownName(String stored) {
         return !multimodal && stored.startsWith(NESTED) ? TOP + stored.substring(NESTED.length()) : stored;
     }
 

@@ -29,6 +29,8 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 /** {@code recurse up}, used as its users use it. The tests share one, so those that stop it come last. */
@@ -111,6 +113,23 @@ class StandaloneIT {
             assertThat(step.get("judgeTokens").asDouble()).isPositive();
         });
         assertThat(Set.copyOf(scenario.weights(run))).hasSize(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"qwen3_5", "gemma4"})
+    void trainsAndServesThePapersFamilies(String family) {
+        String model = Scenario.MODELS.resolve(family).toString();
+        String guided = scenario.start(Map.of("model", model, "fullFineTuning", true));
+        assertThat(scenario.weights(guided)).hasSize(2).doesNotHaveDuplicates();
+        assertThat(scenario.list(guided, "steps").get(0).get("logProbGap").asDouble())
+                .isLessThan(1e-3);
+        scenario.judge(scenario.register(family, guided, 2));
+
+        String thinking = scenario.start(Map.of(
+                "model", model, "format", "free", "thinking", true, "maxNewTokens", 8, "rollouts", 2, "steps", 1));
+        scenario.await(thinking, "succeeded");
+        assertThat(scenario.list(thinking, "steps").get(0).get("judgeTokens").asDouble())
+                .isPositive();
     }
 
     @Test
