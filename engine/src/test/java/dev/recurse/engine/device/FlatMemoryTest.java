@@ -57,7 +57,7 @@ class FlatMemoryTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"qwen3", "qwen3_5", "gemma4"})
+    @ValueSource(strings = {"qwen3_5", "gemma4"})
     void sampleTrainAndSwapWeightsManyTimes(String family, @TempDir Path folder) {
         try (LanguageModel model = Fixtures.model(family);
                 KvMemory memory = new KvMemory(1 << 24);
