@@ -27,6 +27,11 @@ class Api:
             kind = ConnectionError if refusal.code == 503 else Failed
             raise kind(f"{path} answered {refusal.code}: {refusal.read(2000).decode()}") from None
 
+    def lines(self, path: str) -> list[Json]:
+        request = urllib.request.Request(self.url + path, headers={"Authorization": f"Bearer {self.key}"})
+        with HTTP.open(request, timeout=300) as reply:
+            return [json.loads(line) for line in reply]
+
     def upload(self, sample: str, count: int) -> str:
         lines = (ROOT / f"samples/notices-{sample}.jsonl").read_bytes().splitlines(keepends=True)
         return str(self.call(f"/v1/datasets?name={sample}", b"".join(lines[:count]))["id"])

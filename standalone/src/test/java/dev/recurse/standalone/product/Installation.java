@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -18,12 +19,17 @@ final class Installation {
     final Map<String, String> environment;
 
     Installation(Path folder) throws IOException {
+        this(folder, Map.of());
+    }
+
+    Installation(Path folder, Map<String, String> variables) throws IOException {
         this.folder = folder;
         home = new Home(Files.createDirectory(folder.resolve("the home")));
-        environment = Map.of(
+        environment = new HashMap<>(variables);
+        environment.putAll(Map.of(
                 "RECURSE_HOME", home.folder().toString(),
                 "RECURSE_PORT", "0",
-                "RECURSE_JAVA_OPTS", "-XX:TieredStopAtLevel=1");
+                "RECURSE_JAVA_OPTS", "-XX:TieredStopAtLevel=1"));
         Files.copy(Scenario.ROOT.resolve("recurse"), folder.resolve("recurse"), StandardCopyOption.COPY_ATTRIBUTES);
         Files.createSymbolicLink(
                 folder.resolve("recurse.jar"), Path.of("target/recurse.jar").toAbsolutePath());
