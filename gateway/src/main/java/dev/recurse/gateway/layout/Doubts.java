@@ -39,7 +39,8 @@ final class Doubts {
     }
 
     private void ofValues(long line, ObjectNode instance) {
-        if (instance.has("response") && instance.get("response").stringValue().isEmpty()) {
+        if (instance.hasNonNull("response")
+                && instance.get("response").stringValue().isEmpty()) {
             raise(line, "A response is empty, and will be judged as such");
         }
         if (ERROR.matcher(instance.path("response").asString("")).matches()) {

@@ -54,6 +54,10 @@ public final class InstanceFile {
             Format format = DataFile.read(file, reading, this::add);
             intake.readAs(benchmark == null ? format.toString() : benchmark.toString());
             if (layout != null) {
+                if (!picker.neverFound().isEmpty()) {
+                    throw new InvalidFileException("Nothing was read from %s, which the mapping names"
+                            .formatted(Table.inWords(picker.neverFound())));
+                }
                 layout.end();
             }
         } finally {

@@ -3,6 +3,7 @@ package dev.recurse.gateway.layout;
 import dev.recurse.core.request.InvalidRequestException;
 import dev.recurse.gateway.file.Table;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,6 +33,7 @@ final class Picker {
 
     private final Map<String, List<String>> columns;
     private final Set<String> claimed;
+    private final Set<String> found = new HashSet<>();
 
     Picker(Map<String, List<String>> columns) {
         this.columns = columns;
@@ -89,7 +91,7 @@ final class Picker {
             if (unmapped(field)) {
                 values.add(source.take(field));
             }
-            columns.getOrDefault(field, List.of()).forEach(column -> values.add(source.takePath(column)));
+            columns.getOrDefault(field, List.of()).forEach(column -> values.add(take(source, column)));
             values.replaceAll(value -> value.isString() ? cell(field, value, cells) : value);
             JsonNode value = values.isEmpty()
                     ? MissingNode.getInstance()
@@ -99,6 +101,22 @@ final class Picker {
             }
         }
         return picked;
+    }
+
+    /** The mapped columns that no record has had so far. Only a table says in advance what it has. */
+    List<String> neverFound() {
+        return columns.values().stream()
+                .flatMap(List::stream)
+                .filter(column -> !found.contains(column))
+                .toList();
+    }
+
+    private JsonNode take(Source source, String column) {
+        JsonNode value = source.takePath(column);
+        if (value.isArray() ? value.valueStream().anyMatch(Draft::present) : Draft.present(value)) {
+            found.add(column);
+        }
+        return value;
     }
 
     /** How a record's strings are to be taken. */

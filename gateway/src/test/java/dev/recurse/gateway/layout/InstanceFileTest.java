@@ -74,6 +74,12 @@ class InstanceFileTest {
     }
 
     @Test
+    void aMappedFieldThatNoRecordHasIsASlip() {
+        assertThatThrownBy(() -> Imported.of(TestGateway.quoted(GOOD), "{'columns':{'group':'topic'}}"))
+                .hasMessage("Nothing was read from \"topic\", which the mapping names");
+    }
+
+    @Test
     void readsJsonAsPeopleTypeIt() {
         assertThat(Imported.ofJson("""
                 [{'ID':12.0,'Prompt':[{'Role':'user','content':'p'}],'response':'r','Rubric':'1. a\\n2. b'},

@@ -146,20 +146,27 @@ final class Pages implements PageReadStore {
 
         @Override
         public @Nullable DataPage readPage() {
-            if (values >= chunk.getNum_values()) {
-                return null;
-            }
             try {
-                PageHeader header = header();
-                long size = Math.max(header.getUncompressed_page_size(), header.getCompressed_page_size());
-                hold(size - pageBytes);
-                pageBytes = size;
-                DataPage page = header.isSetData_page_header_v2() ? secondVersion(header) : firstVersion(header);
-                values += page.getValueCount();
-                return page;
+                while (values < chunk.getNum_values()) {
+                    DataPage page = nextPage();
+                    values += page.getValueCount();
+                    // pyarrow may write a page with no values, which the decoders cannot take.
+                    if (page.getValueCount() > 0) {
+                        return page;
+                    }
+                }
+                return null;
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
+        }
+
+        private DataPage nextPage() throws IOException {
+            PageHeader header = header();
+            long size = Math.max(header.getUncompressed_page_size(), header.getCompressed_page_size());
+            hold(size - pageBytes);
+            pageBytes = size;
+            return header.isSetData_page_header_v2() ? secondVersion(header) : firstVersion(header);
         }
 
         private DataPage firstVersion(PageHeader header) throws IOException {
