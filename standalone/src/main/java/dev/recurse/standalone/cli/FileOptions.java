@@ -13,6 +13,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.ObjectNode;
@@ -74,6 +75,12 @@ final class FileOptions {
     @Option(names = "--quotes", paramLabel = "BOOL", arity = "1", description = "Whether quotes enclose cells.")
     @Nullable
     Boolean quotes;
+
+    /** The defaults, for a command that has none of these options. */
+    static FileOptions of(CommandSpec command) {
+        CommandSpec mixin = command.mixins().get(MIXIN);
+        return mixin == null ? new FileOptions() : (FileOptions) mixin.userObject();
+    }
 
     /** Empty if no option was given. */
     ObjectNode json() throws IOException {

@@ -30,6 +30,7 @@ import picocli.CommandLine.ScopeType;
             RestoreCommand.class,
             CheckCommand.class,
             UploadCommand.class,
+            DownloadCommand.class,
             PrepareCommand.class,
             TrainCommand.class,
             RunsCommand.class,

@@ -84,8 +84,11 @@ final class RunOptions implements IModelTransformer {
                 .toList();
         // All are looked for before any is sent, so that a slip in the last name leaves nothing behind.
         files.forEach(name -> UploadCommand.requireFile(Path.of(String.valueOf(request.get(name)))));
+        FileOptions reading = FileOptions.of(command);
         for (String name : files) {
-            request.put(name, UploadCommand.upload(api, Path.of(String.valueOf(request.get(name))), null, terminal));
+            request.put(
+                    name,
+                    UploadCommand.upload(api, Path.of(String.valueOf(request.get(name))), null, reading, terminal));
         }
         request.computeIfPresent("model", (name, model) -> model(model.toString()));
         return request;

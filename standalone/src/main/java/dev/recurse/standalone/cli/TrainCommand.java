@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.Objects;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tools.jackson.databind.JsonNode;
 
@@ -18,6 +19,9 @@ import tools.jackson.databind.JsonNode;
 final class TrainCommand extends Verb {
     @Option(names = "--detach", description = "Print the run's id and return at once.")
     boolean detach;
+
+    @Mixin(name = FileOptions.MIXIN)
+    FileOptions files = new FileOptions();
 
     @Override
     void run() throws IOException, InterruptedException {
