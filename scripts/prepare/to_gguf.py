@@ -1,4 +1,8 @@
-"""Writes SmolLM2-135M-Instruct as a GGUF file for llama-server, whose conda package has no converter."""
+"""Writes the first layers of SmolLM2-135M-Instruct as a GGUF file for llama-server.
+
+The conda package has no converter, and its build uses no AVX, so the whole model would slow the check.
+What is left writes nonsense, through a real tokenizer, chat template and sampler.
+"""
 
 import json
 import sys
@@ -9,6 +13,8 @@ import gguf
 import numpy as np
 from huggingface_hub import hf_hub_download
 from safetensors import deserialize
+
+LAYERS = 2
 
 
 def fetch(name: str) -> bytes:
@@ -32,23 +38,25 @@ def add_tokenizer(out: Any, config: dict[str, Any]) -> None:
 
 
 def add_weights(out: Any, config: dict[str, Any]) -> None:
-    names = gguf.get_tensor_name_map(gguf.MODEL_ARCH.LLAMA, config["num_hidden_layers"])
+    names = gguf.get_tensor_name_map(gguf.MODEL_ARCH.LLAMA, LAYERS)
     heads = {"q_proj": config["num_attention_heads"], "k_proj": config["num_key_value_heads"]}
     for name, stored in deserialize(fetch("model.safetensors")):
+        renamed = names.get_name(name, try_suffixes=(".weight",))
+        if renamed is None:
+            continue
         # A bfloat16 is the upper half of a float32.
         bits = np.frombuffer(stored["data"], np.uint16).astype(np.uint32) << 16
         weight = bits.view(np.float32).reshape(stored["shape"])
         if count := heads.get(name.split(".")[-2]):
             # llama.cpp rotates neighbouring channels, where transformers rotates a head's two halves.
             weight = weight.reshape(count, 2, -1, weight.shape[1]).swapaxes(1, 2).reshape(weight.shape)
-        kept = weight.astype(np.float16) if weight.ndim > 1 else weight
-        out.add_tensor(names.get_name(name, try_suffixes=(".weight",)), kept)
+        out.add_tensor(renamed, weight)
 
 
 def main() -> None:
     config = json.loads(fetch("config.json"))
     out = gguf.GGUFWriter(sys.argv[1], "llama")
-    out.add_block_count(config["num_hidden_layers"])
+    out.add_block_count(LAYERS)
     out.add_context_length(config["max_position_embeddings"])
     out.add_embedding_length(config["hidden_size"])
     out.add_feed_forward_length(config["intermediate_size"])
