@@ -40,7 +40,8 @@ def add_tokenizer(out: Any, config: dict[str, Any]) -> None:
 def add_weights(out: Any, config: dict[str, Any]) -> None:
     names = gguf.get_tensor_name_map(gguf.MODEL_ARCH.LLAMA, LAYERS)
     heads = {"q_proj": config["num_attention_heads"], "k_proj": config["num_key_value_heads"]}
-    for name, stored in deserialize(fetch("model.safetensors")):
+    tensors_of: Any = deserialize  # It has no types.
+    for name, stored in tensors_of(fetch("model.safetensors")):
         renamed = names.get_name(name, try_suffixes=(".weight",))
         if renamed is None:
             continue
