@@ -42,7 +42,7 @@ class IdempotencyTest {
 
     @Test
     void aKeyServesOneRequestForADayAndAFailureDoesNotUseIt() {
-        post("/v1/datasets", "{}").refused("response");
+        post("/v1/datasets", "{}").refused("rubric");
         post("/v1/datasets", LINE).expect(201);
         post("/v1/datasets", LINE + "\n" + LINE).refused("Idempotency-Key", "different request");
         post("/v1/datasets?name=other", LINE).refused("Idempotency-Key");
