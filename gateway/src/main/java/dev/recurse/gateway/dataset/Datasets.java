@@ -78,6 +78,9 @@ public class Datasets {
                         where :id in (train_dataset, validation_dataset, test_dataset, warm_start_dataset)
                            or id in (select run_id from gateway.extra_validations where dataset_id = :id)
                         union select id from gateway.batches where dataset_id = :id
+                        union select id from gateway.verifications where dataset_id = :id
+                        union select id from gateway.preparations
+                        where dataset_id = :id or (status <> 'succeeded' and strpos(options, '"' || :id || '"') > 0)
                         order by 1""")
                         .param("id", get(id).id())
                         .query((row, unused) -> row.getString(1))

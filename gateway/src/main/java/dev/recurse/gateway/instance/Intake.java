@@ -18,6 +18,9 @@ import tools.jackson.databind.node.ObjectNode;
 public final class Intake {
     private static final int MAX_OTHER_FIELDS = 20;
 
+    /** Parquet's dictionaries, a workbook's shared text and one rubric for all rows let a small file say a lot. */
+    private static final int MAX_GROWTH = 4;
+
     /** What a valid data set holds. */
     public record Summary(
             @Nullable String format,
@@ -44,6 +47,7 @@ public final class Intake {
     private @Nullable String format;
     private long line;
     private long firstLine;
+    private long bytes;
     private boolean hasResponses;
     private int instances;
     private int criteria;
@@ -69,8 +73,15 @@ public final class Intake {
             throw new InvalidFileException(line, e);
         }
         String body = Json.text(json);
-        if (body.getBytes(StandardCharsets.UTF_8).length > limits.requestSize().toBytes()) {
+        int size = body.getBytes(StandardCharsets.UTF_8).length;
+        if (size > limits.requestSize().toBytes()) {
             throw new InvalidFileException(line, "makes an instance that is over " + limits.requestSizeInWords());
+        }
+        bytes += size;
+        if (bytes / MAX_GROWTH > limits.fileSize().toBytes()) {
+            throw new InvalidFileException(
+                    line,
+                    "takes the instances, as JSON, over %d times %s".formatted(MAX_GROWTH, limits.fileSizeInWords()));
         }
         criteria += instance.rubric().size();
         labelled += instance.labels().byCriterion().size();

@@ -114,6 +114,10 @@ class InstanceFileTest {
         List<List<String>> table = List.of(List.of("response", "criterion"), List.of("r".repeat(2000), "c"));
         Map<byte[], String> files = Map.of(
                 Writers.gzip(new byte[300_000]), "file-size",
+                Writers.parquet(
+                                "select repeat('r', 900) as response, ['c'] as rubric from range(1000)",
+                                "compression zstd"),
+                        "over 4 times",
                 Writers.utf8(Writers.delimited(table, ",")), "request-size",
                 Writers.utf8("response,criterion\n\"" + "r\n".repeat(90_000)), "never closed",
                 Writers.utf8("response,criterion\nr,a\nr,b\nr,c"), "line 4 takes its instance over",

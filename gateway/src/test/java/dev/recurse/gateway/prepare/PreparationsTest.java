@@ -335,7 +335,7 @@ class PreparationsTest {
         String path = PATH + "/" + id.asString();
         JsonNode job = ended(path, "succeeded");
         assertThat(api.all(PATH + "?limit=3")).contains(job);
-        api.delete("/v1/datasets/" + dataset).problem(409, "preparations");
+        api.delete("/v1/datasets/" + dataset).problem(409, path.substring(path.lastIndexOf('/') + 1));
         assertThat(api.delete(path).status()).isEqualTo(204);
         assertThat(api.delete("/v1/datasets/" + dataset).status()).isEqualTo(204);
         assertThat(part(job, "sample")).hasSize(2);

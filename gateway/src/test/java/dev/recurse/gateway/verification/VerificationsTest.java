@@ -109,7 +109,7 @@ class VerificationsTest {
                 .isEqualTo(api.post("/v1/verifications", request, once).expect(201));
         assertThat(api.all("/v1/verifications?limit=2")).contains(api.get(path).expect(200));
 
-        api.delete("/v1/datasets/" + dataset).problem(409, "in use");
+        api.delete("/v1/datasets/" + dataset).problem(409, path.substring(path.lastIndexOf('/') + 1));
         assertThat(api.delete(path).status()).isEqualTo(204);
 
         api.get(path).problem(404);
