@@ -102,7 +102,8 @@ class Runs {
         if (status == Status.CANCELLED && wish == Wish.CANCEL) {
             return;
         }
-        boolean reopens = status == Status.FAILED && wish == Wish.RUN;
+        // A failed run keeps all that it needs to go on, until it is cancelled.
+        boolean reopens = status == Status.FAILED && wish != Wish.PAUSE;
         if (status.ended() && !reopens) {
             throw ApiException.conflict("The run %s has ended: its status is %s".formatted(id, status));
         }

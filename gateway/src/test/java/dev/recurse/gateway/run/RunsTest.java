@@ -92,6 +92,12 @@ class RunsTest {
     }
 
     @Test
+    void aFailedRunCanBeGivenUp() {
+        run.status("failed").checkpoint(0);
+        assertThat(statusAfter("cancel")).isEqualTo("cancelled");
+    }
+
+    @Test
     void anExpiredCheckpointKeepsItsFiguresAndCannotBeRegistered() {
         run.status("succeeded").checkpoint(0).checkpoint(2);
         TestRun.write(

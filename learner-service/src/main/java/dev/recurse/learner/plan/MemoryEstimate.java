@@ -75,16 +75,18 @@ final class MemoryEstimate {
                                 (double) memory.neededBytes() / GB,
                                 memory.device(),
                                 (double) memory.availableBytes() / GB,
-                                advice(config)));
+                                advice(config, memory)));
             }
         }
     }
 
-    private static String advice(RunConfig config) {
+    private static String advice(RunConfig config, RunPlan.Memory lacking) {
         List<String> ways = new ArrayList<>();
         if (config.fullFineTuning()) {
             ways.add("an adapter (the preset lora or small)");
-            ways.add(config.optimizerOnCpu() ? "more GPUs (recurse.device.gpus)" : "optimizerOnCpu");
+            if (!lacking.device().equals("cpu")) {
+                ways.add(config.optimizerOnCpu() ? "more GPUs (recurse.device.gpus)" : "optimizerOnCpu");
+            }
         }
         if (!config.gradientCheckpointing()) {
             ways.add("gradientCheckpointing");

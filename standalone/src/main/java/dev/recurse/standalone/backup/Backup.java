@@ -3,6 +3,7 @@ package dev.recurse.standalone.backup;
 import static java.util.Objects.requireNonNull;
 
 import dev.recurse.core.loop.Holdings;
+import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.platform.artifact.FolderStore;
 import dev.recurse.platform.json.Json;
 import dev.recurse.standalone.embedded.EmbeddedPostgres;
@@ -81,7 +82,7 @@ public final class Backup {
         }
     }
 
-    /** Returns the paths of the files, and of the folders that they are in. */
+    /** Returns the paths of the files, and of the folders whose adapter's weights are among them. */
     private static Set<String> copyFiles(Home home, ZipOutputStream zip) throws IOException {
         List<String> paths = new ArrayList<>(Manifest.SETTINGS);
         paths.addAll(new FolderStore(home.folder()).list(Manifest.ARTIFACTS));
@@ -92,7 +93,9 @@ public final class Backup {
                 zip.putNextEntry(new ZipEntry(Manifest.HOME + path));
                 content.transferTo(zip);
                 copied.add(path);
-                copied.add(String.valueOf(Path.of(path).getParent()));
+                if (path.endsWith("/" + WeightVersion.ADAPTER_WEIGHTS)) {
+                    copied.add(String.valueOf(Path.of(path).getParent()));
+                }
             } catch (NoSuchFileException optionalOrDeleted) {
                 // If it is needed, it is reported as missing.
             }

@@ -47,7 +47,7 @@ final class RunsCommand extends Verb {
         ask(id, "pause");
     }
 
-    @Command(description = "Resumes a paused run.")
+    @Command(description = "Resumes a paused or a failed run.")
     void resume(@Parameters(paramLabel = "RUN") String id) {
         ask(id, "resume");
     }
