@@ -64,8 +64,11 @@ final class BenchCommand extends Verb {
         if (json) {
             say(Json.text(result));
         } else {
-            result.forEach((name, value) ->
-                    say(String.format(Locale.ROOT, value instanceof Double ? "%-20s %.4g" : "%-20s %s", name, value)));
+            result.forEach((name, value) -> say(String.format(
+                    Locale.ROOT,
+                    "%-20s %s",
+                    name,
+                    value instanceof Double figure ? String.format(Locale.ROOT, "%.4g", figure) : value)));
         }
     }
 }
