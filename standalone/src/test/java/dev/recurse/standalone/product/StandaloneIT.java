@@ -220,7 +220,7 @@ class StandaloneIT {
                 .isEqualTo("rw-------");
         assertThatThrownBy(() -> new Api(installation.home.runningUrl().orElseThrow(), "wrong").get("/v1/runs"))
                 .hasMessageContaining("does not accept the key");
-        assertThat(server.said()).hasLineCount(4);
+        assertThat(server.said()).hasLineCount(5).contains("Console:");
     }
 
     @Test
