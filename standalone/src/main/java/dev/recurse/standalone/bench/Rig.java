@@ -57,6 +57,7 @@ public final class Rig implements AutoCloseable {
             return;
         }
         int tokens = name.equals("judge") ? Workload.REPLY_TOKENS : Workload.AUDIT_TOKENS;
+        service.addBeanFactoryPostProcessor(beans -> service.removeBeanDefinition("generator"));
         service.registerBean(
                 FixedLengths.class,
                 () -> new FixedLengths(service.getBean(Device.class), service.getBean(LocalModels.class), tokens),
