@@ -7,6 +7,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -63,6 +64,9 @@ public final class Kernel {
             return IValue.from(flag.booleanValue());
         } else if (argument instanceof String text) {
             return IValue.from(text);
+        } else if (argument instanceof Tensor[] list) {
+            return IValue.listFrom(
+                    Arrays.stream(list).map(tensor -> tensor.value).toArray(IValue[]::new));
         } else if (argument instanceof long[] list) {
             return IValue.listFrom(list);
         } else if (argument instanceof double[] list) {

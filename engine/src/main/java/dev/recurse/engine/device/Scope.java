@@ -96,13 +96,19 @@ public final class Scope implements AutoCloseable {
 
     /** Checked here and not left to libtorch, so that a machine with no GPU finds a misplaced tensor too. */
     private IValue launch(Kernel kernel, Object[] arguments) {
+        checkDevices(arguments);
+        return kernel.call(arguments);
+    }
+
+    private void checkDevices(Object[] arguments) {
         for (Object argument : arguments) {
-            if (argument instanceof Tensor tensor && !tensor.device().sameAs(device)) {
+            if (argument instanceof Tensor[] list) {
+                checkDevices(list);
+            } else if (argument instanceof Tensor tensor && !tensor.device().sameAs(device)) {
                 throw new IllegalArgumentException("A kernel on %s was given a tensor on %s"
                         .formatted(device.name(), tensor.device().name()));
             }
         }
-        return kernel.call(arguments);
     }
 
     public Tensor ints(int... values) {

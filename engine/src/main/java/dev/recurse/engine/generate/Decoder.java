@@ -18,16 +18,20 @@ import org.jspecify.annotations.Nullable;
 record Decoder(LanguageModel model, @Nullable Adapter adapter) {
     /** An inverse CDF in place of multinomial: it is much faster, and each sequence brings its own random number. */
     private static final Kernel SAMPLE = new Kernel("""
-            def sample(logits: Tensor, temperatures: Tensor, uniforms: Tensor, any_greedy: bool) -> Tensor:
+            def sample(logits: Tensor, temperatures: Tensor, uniforms: Tensor, any_greedy: bool,
+                any_sampled: bool) -> Tensor:
               temperature = temperatures.unsqueeze(1)
               greedy = temperature == 0
-              scaled = torch.to(logits, 6).div_(temperature.masked_fill(greedy, 1))
+              scaled = logits.div_(temperature.masked_fill(greedy, 1))
               probabilities = scaled.softmax(-1)
-              cumulative = probabilities.cumsum(-1)
-              threshold = uniforms.unsqueeze(1).clamp_max(0.9999999) * cumulative[:, -1:]
-              tokens = torch.searchsorted(cumulative, threshold, right=True).clamp_max_(logits.size(1) - 1)
-              if any_greedy:
-                tokens = torch.where(greedy, scaled.argmax(-1, True), tokens)
+              if any_sampled:
+                cumulative = probabilities.cumsum(-1)
+                threshold = uniforms.unsqueeze(1).clamp_max(0.9999999) * cumulative[:, -1:]
+                tokens = torch.searchsorted(cumulative, threshold, right=True).clamp_max_(logits.size(1) - 1)
+                if any_greedy:
+                  tokens = torch.where(greedy, scaled.max(-1, True)[1], tokens)
+              else:
+                tokens = scaled.max(-1, True)[1]
               return torch.cat([torch.to(tokens, 6), probabilities.gather(1, tokens).log_()], 1)
             """);
 
@@ -100,7 +104,8 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
                             replies.stream().mapToDouble(Reply::temperature).toArray()),
                     scope.floats(
                             replies.stream().mapToDouble(Reply::nextUniform).toArray()),
-                    replies.stream().anyMatch(reply -> reply.temperature() == 0)));
+                    replies.stream().anyMatch(reply -> reply.temperature() == 0),
+                    replies.stream().anyMatch(reply -> reply.temperature() != 0)));
             for (int i = 0; i < replies.size(); i++) {
                 replies.get(i).accept((int) drawn[2 * i], drawn[2 * i + 1]);
             }

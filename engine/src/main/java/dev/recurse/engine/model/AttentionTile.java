@@ -5,10 +5,12 @@ import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -16,32 +18,35 @@ import org.jspecify.annotations.Nullable;
 final class AttentionTile {
     private static final int ROWS = 96;
 
-    /** Masks of more elements than this are rebuilt in each layer, as all of a long sequence's would not fit. */
+    /** A span keeps masks of this many elements. Its others are rebuilt in each layer, as all might not fit. */
     private static final long KEPT_MASK_ELEMENTS = 1 << 24;
 
     private static final Kernel MASK = new Kernel("""
-            def mask(first: Tensor, last: Tensor, node: int, rows: int, keys: Tensor, dtype: int) -> Tensor:
-              query = first.narrow(0, node, rows).view([-1, 1, 1])
-              start = first.index_select(0, keys) if keys.numel() > 0 else first[:node + rows]
-              end = last.index_select(0, keys) if keys.numel() > 0 else last[:node + rows]
-              hidden = torch.logical_or(query < start, query > end)
+            def mask(places: Tensor, first: Tensor, last: Tensor, dtype: int) -> Tensor:
+              query = places.view([-1, 1, 1])
+              hidden = torch.logical_or(query < first, query > last)
               return torch.zeros_like(hidden, dtype=dtype).masked_fill_(hidden, float("-inf"))
             """);
-
     private static final Kernel HIDE_DISTANT = new Kernel("""
-            def hide_distant(mask: Tensor, positions: Tensor, node: int, keys: Tensor, window: int) -> Tensor:
-              query = positions.narrow(0, node, mask.size(0)).view([-1, 1, 1])
-              key = positions.index_select(0, keys) if keys.numel() > 0 else positions[:mask.size(2)]
-              return mask.masked_fill_(key <= query - window, float("-inf"))
+            def hide_distant(mask: Tensor, query: Tensor, key: Tensor, window: int) -> Tensor:
+              return mask.masked_fill_(key <= query.view([-1, 1, 1]) - window, float("-inf"))
             """);
 
+    /**
+     * The keys of a tile.
+     *
+     * @param nodes those to gather, or absent for all nodes up to the tile's last
+     * @param open how many of the first need no mask, since every row sees them
+     */
+    private record Keys(Tensor nodes, int width, int open) {}
+
     private final int row;
-    private final Tensor keys;
+    private final Keys keys;
     private final Function<Scope, Tensor> makeMask;
     private final ComputeDevice device;
     private final @Nullable Tensor keptMask;
 
-    private AttentionTile(Scope scope, int row, Tensor keys, Function<Scope, Tensor> makeMask, boolean keep) {
+    private AttentionTile(Scope scope, int row, Keys keys, Function<Scope, Tensor> makeMask, boolean keep) {
         this.row = row;
         this.keys = keys;
         this.makeMask = makeMask;
@@ -53,15 +58,8 @@ final class AttentionTile {
     static List<AttentionTile> cover(Scope scope, Span span, int firstRow, int window) {
         boolean slides = IntStream.range(span.from(), span.to())
                 .anyMatch(node -> span.tree().position(node) >= window);
-        Tensor positions = slides
-                ? scope.ints(
-                        IntStream.range(0, span.to()).map(span.tree()::position).toArray())
-                : null;
         TokenTree.Intervals intervals = span.tree().intervals(span.to());
-        Tensor first = scope.ints(intervals.first());
-        Tensor last = scope.ints(intervals.last());
-        int dtype = scope.device().computeType().code();
-        boolean keep = (long) span.rows() * span.to() <= KEPT_MASK_ELEMENTS;
+        long maskElements = 0;
         List<AttentionTile> tiles = new ArrayList<>();
         for (int from = span.from(); from < span.to(); from += ROWS) {
             int node = from;
@@ -71,16 +69,39 @@ final class AttentionTile {
                     : span.tree().withAncestors(node, node + rows);
             // Gathering copies the keys, which pays only if it leaves many out.
             boolean gather = seen.cardinality() * 3L < (node + rows) * 2L;
-            Tensor keys = gather ? scope.ints(seen.stream().toArray()) : scope.absent();
+            int[] nodes = (gather ? seen.stream() : IntStream.range(0, node + rows)).toArray();
+            Keys keys = new Keys(
+                    gather ? scope.ints(nodes) : scope.absent(),
+                    nodes.length,
+                    slides ? 0 : intervals.leadingAncestors(nodes, node, node + rows));
+            int[] own = IntStream.range(node, node + rows).toArray();
+            int[] masked = Arrays.copyOfRange(nodes, keys.open(), nodes.length);
             Function<Scope, Tensor> mask = owner -> {
-                Tensor ancestors = owner.call(MASK, first, last, node, rows, keys, dtype);
-                return positions == null
-                        ? ancestors
-                        : owner.call(HIDE_DISTANT, ancestors, positions, node, keys, window);
+                Tensor ancestors = owner.call(
+                        MASK,
+                        mapped(owner, own, at -> intervals.first()[at]),
+                        mapped(owner, masked, at -> intervals.first()[at]),
+                        mapped(owner, masked, at -> intervals.last()[at]),
+                        owner.device().computeType().code());
+                IntUnaryOperator position = span.tree()::position;
+                return slides
+                        ? owner.call(
+                                HIDE_DISTANT,
+                                ancestors,
+                                mapped(owner, own, position),
+                                mapped(owner, masked, position),
+                                window)
+                        : ancestors;
             };
-            tiles.add(new AttentionTile(scope, firstRow + node - span.from(), keys, mask, keep));
+            maskElements += (long) rows * (keys.width() - keys.open());
+            tiles.add(new AttentionTile(
+                    scope, firstRow + node - span.from(), keys, mask, maskElements <= KEPT_MASK_ELEMENTS));
         }
         return tiles;
+    }
+
+    private static Tensor mapped(Scope scope, int[] nodes, IntUnaryOperator value) {
+        return scope.ints(Arrays.stream(nodes).map(value).toArray());
     }
 
     int row() {
@@ -89,10 +110,18 @@ final class AttentionTile {
 
     /** The nodes to gather, or absent for all nodes up to the tile's last. */
     Tensor keys() {
-        return keys;
+        return keys.nodes();
     }
 
-    /** The mask is [rows, 1, keys], and is added to the scores. */
+    int width() {
+        return keys.width();
+    }
+
+    int open() {
+        return keys.open();
+    }
+
+    /** The mask is [rows, 1, width - open], and is added to the scores of the last keys. */
     void withMask(Consumer<Tensor> use) {
         try (Scope scratch = device.scope()) {
             use.accept(keptMask != null ? keptMask : makeMask.apply(scratch));

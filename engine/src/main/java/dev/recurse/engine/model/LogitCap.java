@@ -3,15 +3,15 @@ package dev.recurse.engine.model;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 
-/** {@code cap * tanh(logits / cap)}, in float32: bfloat16 is too coarse for a tanh near 1. */
+/** {@code cap * tanh(logits / cap)}. */
 record LogitCap(double cap) {
     private static final Kernel FORWARD = new Kernel("""
             def capped(logits: Tensor, cap: float) -> Tensor:
-              return (torch.to(logits, 6) / cap).tanh_().mul_(cap)
+              return (logits / cap).tanh_().mul_(cap)
             """);
     private static final Kernel BACKWARD = new Kernel("""
             def capped_backward(dy: Tensor, logits: Tensor, cap: float) -> Tensor:
-              return torch.to(torch.tanh_backward(dy.view_as(logits), (torch.to(logits, 6) / cap).tanh_()), logits.dtype)
+              return torch.tanh_backward(dy.view_as(logits), (logits / cap).tanh_())
             """);
 
     static final LogitCap NONE = new LogitCap(0);

@@ -23,6 +23,13 @@ final class Matrix {
                 return ops.mkldnn._linear_pointwise(x, weight, offset, "none", annotate(List[Optional[number]], []), "")
               return torch.linear(x, weight, offset)
             """);
+    /** Either form adds in float32, before it rounds. */
+    private static final Kernel MULTIPLY_ONTO = new Kernel("""
+            def multiply_onto(base: Tensor, x: Tensor, weight: Tensor, packed: bool) -> Tensor:
+              if packed:
+                return ops.mkldnn._linear_pointwise(x, base.expand([-1, weight.size(0)]).contiguous(), weight, None, "add")
+              return torch.addmm(base, x, weight.t())
+            """);
 
     private final Tensor weight;
     private final Tensor bias;
@@ -41,6 +48,11 @@ final class Matrix {
 
     Tensor multiply(Scope scope, Tensor x) {
         return scope.call(MULTIPLY, x, weight, bias, packed);
+    }
+
+    /** The product, without the bias, plus one number for each row: {@code base} is [rows, 1]. */
+    Tensor multiplyOnto(Scope scope, Tensor base, Tensor x) {
+        return scope.call(MULTIPLY_ONTO, base, x, weight, packed);
     }
 
     /** The matrix of the way back. A packed one is a second copy, a plain one only a view. */

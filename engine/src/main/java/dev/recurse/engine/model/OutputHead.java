@@ -1,16 +1,28 @@
 package dev.recurse.engine.model;
 
+import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import org.jspecify.annotations.Nullable;
 
-/** Turns hidden states into logits: for a few tokens in float32, or for the whole vocabulary a slice at a time. */
+/** Turns hidden states into float32 logits: for a few tokens, or for the whole vocabulary a slice at a time. */
 public final class OutputHead {
     /** Keeps a slice's float32 logits below the size at which the allocator maps fresh pages for each. */
     private static final int SLICE_LOGITS = 6 << 20;
 
     private static final int MIN_SLICE_ROWS = 32;
+    /** The first tokens of a vocabulary are its commonest, so the best of their logits is near the best of all. */
+    private static final int COMMON_TOKENS = 1024;
+
+    private static final Kernel OFFSET = new Kernel("""
+            def offset(hidden: Tensor, weight: Tensor, common: int) -> Tensor:
+              return torch.linear(weight[:common], hidden).amax([0]).neg_().unsqueeze(1)
+            """);
+    private static final Kernel WITHOUT_OFFSET = new Kernel("""
+            def without_offset(logits: Tensor, offset: Tensor) -> Tensor:
+              return torch.to(logits, 6).sub_(torch.to(offset, 6))
+            """);
     private static final Kernel SOME = new Kernel("""
             def some_logits(hidden: Tensor, weight: Tensor, tokens: Tensor) -> Tensor:
               return torch.linear(torch.to(hidden, 6), torch.to(weight.index_select(0, tokens), 6))
@@ -45,17 +57,32 @@ public final class OutputHead {
         return Math.max(MIN_SLICE_ROWS, SLICE_LOGITS / vocabularySize);
     }
 
-    /** [rows, vocabulary], in the device's dtype or if capped in float32, as the gradients of its way back are. */
+    /** [rows, vocabulary], in float32, as the gradients of its way back are. */
     public Traced all(Scope scope, Tensor hidden) {
         if (matrix == null) {
             // Made late, since guided replies never need it.
             matrix = Matrix.of(weights, weight, weights.absent());
         }
         Matrix whole = matrix;
-        return cap.after(scope, new Traced(whole.multiply(scope, hidden), (back, dy, gradients) -> {
+        return cap.after(scope, new Traced(logits(scope, whole, hidden), (back, dLogits, gradients) -> {
+            Tensor dy = Residual.cast(back, dLogits);
             gradients.addProduct(back, name, hidden, dy, 0);
             return gradients.transposed(whole).multiply(back, dy);
         }));
+    }
+
+    /**
+     * At the size of a likely token's logit, bfloat16 has steps of an eighth, which alone would put 0.03 between two
+     * log-probabilities of one token. So each row is moved to near 0 before it is rounded, and back afterwards.
+     */
+    private Tensor logits(Scope scope, Matrix whole, Tensor hidden) {
+        if (scope.device().computeType() == Dtype.FLOAT32) {
+            return whole.multiply(scope, hidden);
+        }
+        try (Tensor offset = scope.call(OFFSET, hidden, weight, COMMON_TOKENS);
+                Tensor moved = whole.multiplyOnto(scope, offset, hidden)) {
+            return scope.call(WITHOUT_OFFSET, moved, offset);
+        }
     }
 
     /** [rows, tokens], in float32, as the gradients of its way back are. */

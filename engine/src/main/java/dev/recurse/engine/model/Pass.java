@@ -17,21 +17,18 @@ record Pass(
         int rows,
         Map<AttentionKind, Rotary> rotaries,
         List<Part> parts,
+        Map<AttentionKind, AttentionPlan> attentions,
         @Nullable Adapter adapter,
         Loans loans) {
     /** A span that begins at {@code row}. */
-    record Part(
-            Span span,
-            int row,
-            Map<AttentionKind, List<AttentionTile>> tilesByKind,
-            @Nullable Route recurrentRoute) {
+    record Part(Span span, int row, @Nullable Route recurrentRoute) {
         Route route() {
             return requireNonNull(recurrentRoute);
         }
+    }
 
-        List<AttentionTile> tiles(AttentionKind kind) {
-            return requireNonNull(tilesByKind.get(kind));
-        }
+    AttentionPlan attention(AttentionKind kind) {
+        return requireNonNull(attentions.get(kind));
     }
 
     Rotary rotary(AttentionKind kind) {
@@ -46,19 +43,16 @@ record Pass(
         Recurrence recurrence = config.architecture.recurrence();
         int row = 0;
         for (Span span : spans) {
-            int first = row;
             parts.add(new Part(
-                    span,
-                    row,
-                    byKind(config, kind -> AttentionTile.cover(scope, span, first, kind.window())),
-                    recurrence == null ? null : Route.through(scope, span, row, rows, recurrence.taps())));
+                    span, row, recurrence == null ? null : Route.through(scope, span, row, rows, recurrence.taps())));
             for (int node = span.from(); node < span.to(); node++, row++) {
                 tokens[row] = span.tree().token(node);
                 positions[row] = span.tree().position(node);
             }
         }
         var rotaries = byKind(config, kind -> Rotary.at(scope, positions, kind.frequencies()));
-        return new Pass(scope.ints(tokens), rows, rotaries, parts, adapter, loans);
+        var attentions = byKind(config, kind -> AttentionPlan.of(scope, kind, parts));
+        return new Pass(scope.ints(tokens), rows, rotaries, parts, attentions, adapter, loans);
     }
 
     private static <T> Map<AttentionKind, T> byKind(ModelConfig config, Function<AttentionKind, T> make) {

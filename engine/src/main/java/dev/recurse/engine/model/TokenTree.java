@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 
@@ -18,7 +19,20 @@ public final class TokenTree {
     private record Node(int parent, int token, int position) {}
 
     /** A node's subtree takes the places {@code first} to {@code last} of a depth-first walk, itself the first. */
-    record Intervals(int[] first, int[] last) {}
+    record Intervals(int[] first, int[] last) {
+        /** How many of the candidates, from their start, come before and lie above all nodes of a range. */
+        int leadingAncestors(int[] candidates, int from, int to) {
+            IntSummaryStatistics places = Arrays.stream(first, from, to).summaryStatistics();
+            int count = 0;
+            for (int node : candidates) {
+                if (node >= from || first[node] > places.getMin() || last[node] < places.getMax()) {
+                    break;
+                }
+                count++;
+            }
+            return count;
+        }
+    }
 
     private final List<Node> nodes = new ArrayList<>();
     private final Map<Node, Integer> numbers = new HashMap<>();

@@ -23,12 +23,16 @@ final class TreeAttention {
               return kept
             """);
     private static final Kernel FORWARD = new Kernel("""
-            def attend(out: Tensor, queries: Tensor, stored: Tensor, row: int, keys: Tensor, mask: Tensor) -> Tensor:
-              rows, _, width = mask.size()
+            def attend(out: Tensor, queries: Tensor, stored: Tensor, row: int, keys: Tensor, width: int,
+                mask: Tensor) -> Tensor:
+              rows, _, masked = mask.size()
               kv = stored.index_select(2, keys) if keys.numel() > 0 else stored.narrow(2, 0, width)
+              # oneDNN would make this copy itself, and far more slowly for the transposed keys.
+              if kv.is_cpu and kv.dtype != 6:
+                kv = kv.contiguous()
               q = queries.narrow(1, row, rows)
               scores = torch.bmm(q.flatten(1, 2), kv[0].transpose(1, 2))
-              scores.view([q.size(0), rows, -1, width]).add_(mask)
+              scores.view([q.size(0), rows, -1, width]).narrow(3, width - masked, masked).add_(mask)
               attended = torch.bmm(scores.softmax(-1), kv[1]).view_as(q).transpose(0, 1)
               return out.narrow(0, row, rows).view_as(attended).copy_(attended)
             """);
@@ -38,13 +42,13 @@ final class TreeAttention {
             """);
     private static final Kernel BACKWARD = new Kernel("""
             def attend_backward(dq: Tensor, dkv: Tensor, d_out: Tensor, queries: Tensor, stored: Tensor,
-                row: int, keys: Tensor, mask: Tensor) -> Tensor:
-              rows, _, width = mask.size()
-              kv = stored.index_select(2, keys) if keys.numel() > 0 else stored.narrow(2, 0, width)
+                row: int, keys: Tensor, width: int, mask: Tensor) -> Tensor:
+              rows, _, masked = mask.size()
+              kv = stored.index_select(2, keys) if keys.numel() > 0 else stored.narrow(2, 0, width).contiguous()
               key_heads, size = kv.size(1), kv.size(3)
-              q = queries.narrow(1, row, rows).flatten(1, 2)
+              q = queries.narrow(1, row, rows).flatten(1, 2).contiguous()
               scores = torch.bmm(q, kv[0].transpose(1, 2))
-              scores.view([key_heads, rows, -1, width]).add_(mask)
+              scores.view([key_heads, rows, -1, width]).narrow(3, width - masked, masked).add_(mask)
               p = scores.softmax(-1)
               dy = d_out.narrow(0, row, rows).view([rows, key_heads, -1, size]).transpose(0, 1).reshape(q.size())
               d_scores = torch._softmax_backward_data(torch.bmm(dy, kv[1].transpose(1, 2)), p, -1, p.dtype)
@@ -82,7 +86,9 @@ final class TreeAttention {
 
     /** Reads a layer of each span's cache, after adding the span's keys and values to it if it {@code stores}. */
     Tensor forward(Scope scope, Pass pass, int layer, boolean stores) {
-        for (Pass.Part part : pass.parts()) {
+        AttentionPlan plan = pass.attention(kind);
+        plan.stacks().forEach(stack -> stack.attend(scope, output, queries, keysAndValues, layer, stores));
+        for (AttentionPlan.Tiled part : plan.tiled()) {
             Span span = part.span();
             KvBuffer cache = span.cache();
             Tensor stored = cache == null
@@ -94,10 +100,11 @@ final class TreeAttention {
                             stores,
                             span.from(),
                             keysAndValues,
-                            part.row(),
+                            part.tiles().get(0).row(),
                             span.rows());
-            for (AttentionTile tile : part.tiles(kind)) {
-                tile.withMask(mask -> scope.run(FORWARD, output, queries, stored, tile.row(), tile.keys(), mask));
+            for (AttentionTile tile : part.tiles()) {
+                tile.withMask(mask ->
+                        scope.run(FORWARD, output, queries, stored, tile.row(), tile.keys(), tile.width(), mask));
             }
         }
         return output;
@@ -106,9 +113,18 @@ final class TreeAttention {
     /** For a pass over one whole tree. Returns the gradient of the queries, and in float32 that of the keys and values. */
     Tensor[] backward(Scope scope, Pass pass, Tensor dOutput) {
         Tensor[] sums = scope.callForTuple(START_BACKWARD, queries, keysAndValues);
-        for (AttentionTile tile : pass.parts().get(0).tiles(kind)) {
+        for (AttentionTile tile : pass.attention(kind).tiled().get(0).tiles()) {
             tile.withMask(mask -> scope.run(
-                    BACKWARD, sums[0], sums[1], dOutput, queries, keysAndValues, tile.row(), tile.keys(), mask));
+                    BACKWARD,
+                    sums[0],
+                    sums[1],
+                    dOutput,
+                    queries,
+                    keysAndValues,
+                    tile.row(),
+                    tile.keys(),
+                    tile.width(),
+                    mask));
         }
         return new Tensor[] {scope.call(FINISH_BACKWARD, sums[0], kind.scale()), sums[1]};
     }

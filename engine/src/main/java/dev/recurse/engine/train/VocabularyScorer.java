@@ -17,14 +17,16 @@ import java.util.stream.Collectors;
 final class VocabularyScorer implements Scorer {
     private static final Kernel FORWARD = new Kernel("""
             def log_probs(logits: Tensor, temperature: float, places: Tensor) -> Tensor:
-              return torch.to(logits, 6).div_(temperature).log_softmax(-1).take(places)
+              scaled = logits if temperature == 1.0 else logits.div_(temperature)
+              return torch.log_softmax(scaled, -1, None, out=scaled).take(places)
             """);
     private static final Kernel BACKWARD = new Kernel("""
             def log_probs_backward(logits: Tensor, temperature: float, row_weights: Tensor, places: Tensor,
                 weights: Tensor) -> Tensor:
-              d_logits = torch.to(logits, 6).div_(temperature).softmax(-1).mul_(-row_weights.unsqueeze(1))
+              scaled = logits if temperature == 1.0 else logits.div_(temperature)
+              d_logits = torch.softmax(scaled, -1, None, out=scaled).mul_(-row_weights.unsqueeze(1))
               d_logits.view([-1]).index_add_(0, places, weights)
-              return torch.to(d_logits, logits.dtype)
+              return d_logits
             """);
     private static final Kernel ADD_ROWS = new Kernel("""
             def add_rows(total: Tensor, rows: Tensor, part: Tensor) -> Tensor:

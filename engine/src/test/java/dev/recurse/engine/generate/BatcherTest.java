@@ -9,6 +9,8 @@ import dev.recurse.engine.model.ChoiceLogits;
 import dev.recurse.engine.model.Fixtures;
 import dev.recurse.engine.model.KvBuffer;
 import dev.recurse.engine.model.LanguageModel;
+import dev.recurse.engine.train.Scoring;
+import dev.recurse.engine.train.TrainerSettings;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -51,6 +53,27 @@ class BatcherTest {
         }
         assertThat(futures.get(0).join().stream().map(reply -> Arrays.toString(reply.tokens())))
                 .doesNotHaveDuplicates();
+    }
+
+    /** Lengths on both sides of a step in width, and one so long that it is a stack of its own. */
+    @Test
+    void requestsThatAttendInOneStackGetWhatAnUncachedPassGives() {
+        List<Sequence> sequences = IntStream.of(62, 64, 70, 90, 200)
+                .mapToObj(length -> Fixtures.free(Fixtures.randomTokens(length, length), 12, 1, length))
+                .toList();
+        var futures =
+                sequences.stream().map(one -> batcher.submit(Requests.of(one))).toList();
+        Fixtures.drain(batcher);
+
+        Scoring uncached = new Scoring(model, null, new TrainerSettings(1, false));
+        for (int i = 0; i < sequences.size(); i++) {
+            Generated reply = futures.get(i).join().get(0);
+            assertThat(Fixtures.logProbs(reply))
+                    .containsExactly(
+                            uncached.logProbs(List.of(Fixtures.scored(sequences.get(i), reply)), 1)
+                                    .get(0),
+                            within(1e-4f));
+        }
     }
 
     @Test

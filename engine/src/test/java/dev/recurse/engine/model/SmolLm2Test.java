@@ -14,9 +14,12 @@ import dev.recurse.engine.train.TrainerSettings;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A real model, against what transformers computed with it in float32. */
 @Tag("hub")
@@ -49,10 +52,13 @@ class SmolLm2Test {
         }
     }
 
-    @Test
-    void inBfloat16TheSamplerAndTheTrainerStayClose() {
+    /** After random words the model is unsure, and the rounding of one logit no longer cancels in the softmax. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void inBfloat16TheSamplerAndTheTrainerStayClose(boolean unsure) {
+        int[] text = unsure ? new SplittableRandom(1).ints(60, 260, 420).toArray() : prompt;
         List<Sequence> sequences = IntStream.range(0, 8)
-                .mapToObj(seed -> Fixtures.free(prompt, 24, 1, seed))
+                .mapToObj(seed -> Fixtures.free(text, 24, 1, seed))
                 .toList();
         try (LanguageModel model = LanguageModel.load(Fixtures.device("bfloat16"), folder);
                 Trainer trainer = Trainer.fresh(model, new LoraSettings(8, 16), 1, new TrainerSettings(1024, false))) {
