@@ -58,7 +58,8 @@ final class RunDriver implements AutoCloseable {
                         .awaitDecision(
                                 run,
                                 requireNonNull(committed).event(run.id()),
-                                parts.datasets().size(config.validationDataset()),
+                                config.validationDataset(),
+                                parts.datasets()::size,
                                 () -> decision(await.step()).isPresent());
             } else if (move instanceof Move.Train) {
                 try (var unused = LogFields.of(

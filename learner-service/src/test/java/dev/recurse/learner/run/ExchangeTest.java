@@ -88,8 +88,8 @@ class ExchangeTest {
     void neverWaitsForEverForWorkersOrTheMonitor() {
         Exchange exchange = givingUpAfter(Duration.ofMillis(1));
         assertThatThrownBy(() -> exchange.collect(run, step)).hasMessageContaining("Nothing has come from the judge");
-        assertThatThrownBy(() ->
-                        exchange.awaitDecision(run, new WeightsPublished("run", 0, WEIGHTS, true), 1, () -> false))
+        assertThatThrownBy(() -> exchange.awaitDecision(
+                        run, new WeightsPublished("run", 0, WEIGHTS, true), "set", set -> 1, () -> false))
                 .hasMessageContaining("Nothing has come from the monitor");
     }
 }
