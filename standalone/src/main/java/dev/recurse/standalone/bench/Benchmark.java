@@ -35,11 +35,11 @@ public enum Benchmark {
 
     private static Timing generate(Rig rig) {
         List<Sequence> sequences = new ArrayList<>();
-        for (int prompt = 0; prompt < Workload.PROMPTS; prompt++) {
+        for (int prompt = 0; prompt < rig.sizes().prompts(); prompt++) {
             int[] tokens = rig.workload().prompt();
-            for (int sample = 0; sample < Workload.SAMPLES; sample++) {
+            for (int sample = 0; sample < rig.sizes().samples(); sample++) {
                 sequences.add(new Sequence(
-                        tokens, List.of(new Segment.Free(Workload.REPLY_TOKENS, Set.of())), 1, sequences.size()));
+                        tokens, List.of(new Segment.Free(rig.sizes().replyTokens(), Set.of())), 1, sequences.size()));
             }
         }
         List<Generated> replies = new ArrayList<>();

@@ -3,6 +3,7 @@ package dev.recurse.standalone.bench;
 import dev.recurse.core.message.Stamp;
 import dev.recurse.core.weights.BaseModel;
 import dev.recurse.core.weights.WeightVersion;
+import dev.recurse.engine.device.DeviceMemory;
 import dev.recurse.engine.generate.Generated;
 import dev.recurse.engine.generate.GenerationRequest;
 import dev.recurse.engine.generate.Segment;
@@ -25,15 +26,17 @@ import java.util.Set;
  * notes when each weight version was first asked for, which is when a step begins.
  */
 final class FixedLengths implements Generator {
-    /** A moment, and how long the device had worked by then. */
-    record Mark(long nanos, long busyNanos) {}
+    /** A moment, how long the device had worked by then, and its memory in use. */
+    record Mark(long nanos, long busyNanos, double megabytes) {}
 
     private final Device device;
     private final LocalModels models;
+    private final int promptTokens;
     private final int tokens;
     private final Map<WeightVersion, Mark> firstUses = Collections.synchronizedMap(new LinkedHashMap<>());
 
-    FixedLengths(Device device, LocalModels models, int tokens) {
+    FixedLengths(Device device, LocalModels models, int promptTokens, int tokens) {
+        this.promptTokens = promptTokens;
         this.device = device;
         this.models = models;
         this.tokens = tokens;
@@ -52,19 +55,29 @@ final class FixedLengths implements Generator {
     @Override
     public List<Generated> generate(
             WeightVersion weights, List<Sequence> sequences, boolean repeatable, Priority priority) {
-        firstUses.putIfAbsent(
-                weights, new Mark(System.nanoTime(), device.scheduler().busyNanos()));
+        firstUses.computeIfAbsent(
+                weights,
+                unused -> new Mark(System.nanoTime(), device.scheduler().busyNanos(), megabytes()));
         List<Sequence> fixed = sequences.stream()
                 .map(one -> new Sequence(
-                        one.prompt(), one.reply().stream().map(this::fixed).toList(), one.temperature(), one.seed()))
+                        one.prompt(),
+                        one.reply().stream().map(segment -> fixed(one, segment)).toList(),
+                        one.temperature(),
+                        one.seed()))
                 .toList();
         try (Residents.Lease<Loaded> lease = models.lease(weights)) {
             return device.generate(lease.value(), new GenerationRequest(fixed, Set.of(), repeatable), priority);
         }
     }
 
-    private Segment fixed(Segment segment) {
-        return segment instanceof Segment.Free ? new Segment.Free(tokens, Set.of()) : segment;
+    double megabytes() {
+        return DeviceMemory.of(device.compute()).used() / 1e6;
+    }
+
+    /** A shorter prompt is the validation's. */
+    private Segment fixed(Sequence sequence, Segment segment) {
+        int length = sequence.prompt().length < promptTokens ? 1 : tokens;
+        return segment instanceof Segment.Free ? new Segment.Free(length, Set.of()) : segment;
     }
 
     @Override

@@ -33,7 +33,10 @@ final class KernelBench {
             return scheduler.call(Priority.LEARNING, () -> {
                 LanguageModel model = lease.value().model();
                 try (Trainer trainer = Trainer.fresh(
-                        model, new LoraSettings(8, 16), 0, new TrainerSettings(Workload.PROMPT_TOKENS, false))) {
+                        model,
+                        new LoraSettings(8, 16),
+                        0,
+                        new TrainerSettings(rig.sizes().promptTokens(), false))) {
                     return Timing.warm(
                             repeats, () -> once(model, trainer, rig.workload().prompt()));
                 }

@@ -28,6 +28,7 @@ import tools.jackson.databind.JsonNode;
 
 /** The five services on a home folder of their own, with replies of fixed lengths. */
 public final class Rig implements AutoCloseable {
+    private final Sizes sizes;
     private final Path home;
     private final Standalone services;
     private final Api api;
@@ -35,14 +36,15 @@ public final class Rig implements AutoCloseable {
     private final Workload workload;
     private volatile @Nullable GenericApplicationContext judge;
 
-    public Rig(String model) throws IOException {
+    public Rig(String model, Sizes sizes) throws IOException {
+        this.sizes = sizes;
         home = Files.createTempDirectory("recurse-bench");
         Setup setup = new Setup(Map.of("RECURSE_HOME", home.toString()));
         services = Standalone.start(setup, 0, this::fixLengths);
         try {
             api = Api.of(setup);
             base = bean(ModelSource.class).pin(model);
-            workload = new Workload(generator().text(base));
+            workload = new Workload(generator().text(base), sizes);
         } catch (RuntimeException e) {
             close();
             throw e;
@@ -56,11 +58,15 @@ public final class Rig implements AutoCloseable {
         } else if (!name.equals("checker")) {
             return;
         }
-        int tokens = name.equals("judge") ? Workload.REPLY_TOKENS : Workload.AUDIT_TOKENS;
+        int tokens = name.equals("judge") ? sizes.replyTokens() : Sizes.AUDIT_TOKENS;
         service.addBeanFactoryPostProcessor(beans -> service.removeBeanDefinition("generator"));
         service.registerBean(
                 FixedLengths.class,
-                () -> new FixedLengths(service.getBean(Device.class), service.getBean(LocalModels.class), tokens),
+                () -> new FixedLengths(
+                        service.getBean(Device.class),
+                        service.getBean(LocalModels.class),
+                        sizes.promptTokens(),
+                        tokens),
                 definition -> definition.setPrimary(true));
     }
 
@@ -85,6 +91,10 @@ public final class Rig implements AutoCloseable {
         return new WeightVersion(base, null);
     }
 
+    Sizes sizes() {
+        return sizes;
+    }
+
     Workload workload() {
         return workload;
     }
@@ -97,8 +107,10 @@ public final class Rig implements AutoCloseable {
                 "preset", "lora",
                 "loraRank", 8,
                 "templates", workload.templates(),
-                "trainDataset", upload(instances),
-                "validationDataset", upload(1)));
+                "trainDataset",
+                        upload(Stream.generate(() -> workload.instance(1))
+                                .limit(Math.max(instances, sizes.instances()))),
+                "validationDataset", upload(Stream.of(Workload.validationInstance()))));
         return api.post("/v1/runs", request).get("id").asString();
     }
 
@@ -113,10 +125,8 @@ public final class Rig implements AutoCloseable {
         }
     }
 
-    private String upload(int instances) {
-        String lines = Stream.generate(() -> Json.text(workload.instance(1)) + "\n")
-                .limit(instances)
-                .collect(Collectors.joining());
+    private String upload(Stream<Map<String, Object>> instances) {
+        String lines = instances.map(instance -> Json.text(instance) + "\n").collect(Collectors.joining());
         return api.upload("bench", BodyPublishers.ofString(lines)).get("id").asString();
     }
 

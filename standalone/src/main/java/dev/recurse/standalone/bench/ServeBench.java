@@ -17,7 +17,8 @@ final class ServeBench {
 
     static List<Timing> time(Rig rig, int repeats, boolean repeatable) throws InterruptedException {
         // Only a run gives a judge its own templates.
-        String run = rig.startRun(1, Map.of("steps", 0, "maxNewTokens", Workload.REPLY_TOKENS));
+        String run =
+                rig.startRun(1, Map.of("steps", 0, "maxNewTokens", rig.sizes().replyTokens()));
         rig.await(run, now -> now.get("status").asString().equals("succeeded"));
         rig.api().post("/v1/judges", Map.of("name", "default", "run", run, "step", 0));
         return Timing.warm(repeats, () -> burst(rig, repeatable));
@@ -38,9 +39,14 @@ final class ServeBench {
         return new Timing(
                 seconds,
                 Map.of(
-                        "inputTokens", total(answers, "/usage/inputTokens"),
-                        "generatedTokens", total(answers, "/usage/outputTokens"),
-                        "judgmentsPerSecond", CLIENTS / seconds));
+                        "inputTokens",
+                        total(answers, "/usage/inputTokens"),
+                        "generatedTokens",
+                        total(answers, "/usage/outputTokens"),
+                        "judgmentsPerSecond",
+                        CLIENTS / seconds,
+                        Timing.MEMORY,
+                        rig.generator().megabytes()));
     }
 
     private static double total(List<JsonNode> answers, String field) {

@@ -1,5 +1,7 @@
 package dev.recurse.standalone.bench;
 
+import static java.util.Map.entry;
+
 import dev.recurse.standalone.client.Api;
 import java.util.HashMap;
 import java.util.List;
@@ -9,34 +11,25 @@ import tools.jackson.databind.JsonNode;
 
 /** Steps of a real run, each from its first task to the next step's, so that its commit and its sync count too. */
 final class StepBench {
-    /** One instance with its rollouts. */
-    private static final int MICRO_BATCH_TOKENS = 1024;
-
     private StepBench() {}
 
     static List<Timing> time(Rig rig, int repeats) throws InterruptedException {
         int steps = repeats + 2;
+        Sizes sizes = rig.sizes();
         rig.generator().forgetUses();
-        // An untrained model keeps no format, so the verdict and the score are guided, after the free text.
         String run = rig.startRun(
-                steps * Workload.PROMPTS,
-                Map.of(
-                        "format",
-                        "guided",
-                        "reasoningTokens",
-                        Workload.REPLY_TOKENS,
-                        "steps",
-                        steps,
-                        "evalEvery",
-                        steps,
-                        "batchSize",
-                        Workload.PROMPTS,
-                        "rollouts",
-                        Workload.SAMPLES,
-                        "microBatchTokens",
-                        MICRO_BATCH_TOKENS,
-                        "gradientCheckpointing",
-                        false));
+                steps * sizes.prompts(),
+                Map.ofEntries(
+                        // An untrained model keeps no format, so the verdict and the score are guided, after the free
+                        // text.
+                        entry("format", "guided"),
+                        entry("reasoningTokens", sizes.replyTokens()),
+                        entry("steps", steps),
+                        entry("evalEvery", steps),
+                        entry("batchSize", sizes.prompts()),
+                        entry("rollouts", sizes.samples()),
+                        entry("microBatchTokens", sizes.microBatchTokens()),
+                        entry("gradientCheckpointing", false)));
         rig.await(run, now -> rig.generator().firstUses().size() >= steps);
         rig.api().post(Api.runPath(run) + "/cancel", Map.of());
         List<FixedLengths.Mark> marks = rig.generator().firstUses();
@@ -61,6 +54,7 @@ final class StepBench {
             parts.put(field, step.path(field).asDouble(0));
         }
         parts.put("idleSeconds", idle);
+        parts.put(Timing.MEMORY, end.megabytes());
         // An upper bound: the device is idle for part of the sync, which then counts twice.
         parts.put("platformShare", (idle + step.get("syncSeconds").asDouble()) / seconds);
         return new Timing(seconds, parts);

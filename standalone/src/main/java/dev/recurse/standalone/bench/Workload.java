@@ -12,26 +12,24 @@ import java.util.stream.IntStream;
 
 /** Made-up instances whose prompts have exactly the benchmark's length, and share nothing but the chat template. */
 final class Workload {
-    static final int PROMPTS = 4;
-    static final int SAMPLES = 8;
-    static final int PROMPT_TOKENS = 256;
-    static final int REPLY_TOKENS = 64;
-    static final int AUDIT_INSTRUCTION_TOKENS = 64;
-    static final int AUDIT_TOKENS = 48;
+    /** No tokenizer needs more for a space and three letters. */
+    private static final int MOST_TOKENS_A_WORD = 4;
 
     private static final List<String> WORDS =
             List.of("the", "a", "of", "and", "to", "in", "is", "it", "on", "as", "at", "by", "or", "an", "be", "we");
     private static final String EVIDENCE = "<<<conversation_history>>><<<ai_response>>>\n<<<rubrics>>>";
 
     private final ModelText text;
+    private final Sizes sizes;
     private final Templates templates;
     private final SplittableRandom random = new SplittableRandom(0);
 
-    Workload(ModelText text) {
+    Workload(ModelText text, Sizes sizes) {
+        this.sizes = sizes;
         this.text = text;
         Templates compact = Templates.compact();
         String instruction =
-                padded(AUDIT_INSTRUCTION_TOKENS, words -> text.tokenizer().encode(words).length);
+                padded(Sizes.AUDIT_INSTRUCTION_TOKENS, words -> text.tokenizer().encode(words).length);
         String checker = EVIDENCE + "\n<<<judge_reply>>>" + instruction;
         templates = new Templates(
                 EVIDENCE, checker, checker, compact.metaRubric(), compact.finding(), List.of(), List.of());
@@ -41,18 +39,17 @@ final class Workload {
         return templates;
     }
 
-    /** A new instance each time, with labels so that it can be validated on. */
+    /** Validation is not timed, so it is short. */
+    static Map<String, Object> validationInstance() {
+        return Map.of("response", "Short.", "rubric", List.of(Map.of("criterion", "It is.", "label", true)));
+    }
+
+    /** A new instance each time. */
     Map<String, Object> instance(int criteria) {
         List<String> rubric = IntStream.range(0, criteria)
                 .mapToObj(k -> "It is " + WORDS.get(k) + ".")
                 .toList();
-        return Map.of(
-                "response",
-                response(rubric),
-                "rubric",
-                rubric.stream()
-                        .map(criterion -> Map.of("criterion", criterion, "label", true))
-                        .toList());
+        return Map.of("response", response(rubric), "rubric", rubric);
     }
 
     int[] prompt() {
@@ -61,7 +58,7 @@ final class Workload {
     }
 
     private String response(List<String> rubric) {
-        return padded(PROMPT_TOKENS, words -> prompt(words, rubric).length);
+        return padded(sizes.promptTokens(), words -> prompt(words, rubric).length);
     }
 
     private int[] prompt(String response, List<String> rubric) {
@@ -71,8 +68,9 @@ final class Workload {
     /** Exact for a vocabulary that has each of the words as a token, and otherwise a little over. */
     private String padded(int tokens, ToIntFunction<String> length) {
         StringBuilder words = new StringBuilder();
-        while (length.applyAsInt(words.toString()) < tokens) {
-            words.append(' ').append(WORDS.get(random.nextInt(WORDS.size())));
+        for (int lack = tokens - length.applyAsInt(""); lack > 0; lack = tokens - length.applyAsInt(words.toString())) {
+            random.ints(Math.max(1, lack / MOST_TOKENS_A_WORD), 0, WORDS.size())
+                    .forEach(word -> words.append(' ').append(WORDS.get(word)));
         }
         return words.toString();
     }

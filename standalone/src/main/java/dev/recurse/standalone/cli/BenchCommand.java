@@ -4,6 +4,7 @@ import dev.recurse.core.request.Checks;
 import dev.recurse.platform.json.Json;
 import dev.recurse.standalone.bench.Benchmark;
 import dev.recurse.standalone.bench.Rig;
+import dev.recurse.standalone.bench.Sizes;
 import dev.recurse.standalone.bench.Timing;
 import java.io.IOException;
 import java.util.LinkedHashMap;
@@ -30,6 +31,21 @@ final class BenchCommand extends Verb {
     @Option(names = "--repeats", paramLabel = "N", description = "Timed, after one that warms up. Default: 3.")
     int repeats = 3;
 
+    @Option(names = "--prompts", paramLabel = "N", description = "For step and generate. Default: ${DEFAULT-VALUE}.")
+    int prompts = Sizes.STANDARD.prompts();
+
+    @Option(names = "--samples", paramLabel = "N", description = "Of each prompt. Default: ${DEFAULT-VALUE}.")
+    int samples = Sizes.STANDARD.samples();
+
+    @Option(names = "--prompt-tokens", paramLabel = "N", description = "Default: ${DEFAULT-VALUE}.")
+    int promptTokens = Sizes.STANDARD.promptTokens();
+
+    @Option(names = "--reply-tokens", paramLabel = "N", description = "Default: ${DEFAULT-VALUE}.")
+    int replyTokens = Sizes.STANDARD.replyTokens();
+
+    @Option(names = "--instances", paramLabel = "N", description = "In the training set. Default: what the steps take.")
+    int instances = Sizes.STANDARD.instances();
+
     @Option(
             names = "--repeatable",
             description = "Serve each judgment in passes of its own, as the API's default does.")
@@ -47,8 +63,9 @@ final class BenchCommand extends Verb {
                 .distinct()
                 .toList();
         Checks.between("--repeats", repeats, 1, MAX_REPEATS);
+        Sizes sizes = new Sizes(prompts, samples, promptTokens, replyTokens, instances);
         terminal().note("Timing " + model + ". Keep the machine quiet.");
-        try (Rig rig = new Rig(model)) {
+        try (Rig rig = new Rig(model, sizes)) {
             for (Benchmark benchmark : benchmarks) {
                 print(benchmark, rig.device(), benchmark.time(rig, repeats, repeatable));
             }
