@@ -21,9 +21,9 @@ final class ProcessTuning {
             call("mallopt", M_TRIM_THRESHOLD, 256 << 20);
             call("mallopt", M_TOP_PAD, 64 << 20);
         }
-        // Long enough to bridge two kernels. The default spins for milliseconds, on cores that the services need.
+        // Long enough to bridge the small kernels between two products. The default spins for milliseconds, on cores that the services need.
         if (System.getenv("OMP_WAIT_POLICY") == null) {
-            call("setenv", "GOMP_SPINCOUNT", "3000", 0);
+            call("setenv", "GOMP_SPINCOUNT", "30000", 0);
         }
         // oneDNN generates code for each shape of product, and two caches keep it. At their default of 1,024 entries
         // they grow to about 400 MB, though a shape seldom returns after its pass.

@@ -18,6 +18,10 @@ public final class Adapter implements AutoCloseable {
               up = torch.block_diag(b.t().split_with_sizes(outputs, 1))
               return torch.to(down, dtype, False, True), torch.to(up, dtype).contiguous()
             """);
+    private static final Kernel TRANSPOSE = new Kernel("""
+            def transposed_factor(factor: Tensor) -> Tensor:
+              return factor.t().contiguous()
+            """);
 
     /**
      * The update of a fused linear layer is {@code x down^T up}.
@@ -27,9 +31,13 @@ public final class Adapter implements AutoCloseable {
      */
     record Factors(Tensor down, Tensor up) {}
 
+    /** The same as weights of two linear layers. */
+    record Packed(Matrix down, Matrix up) {}
+
     private final Scope scope;
     private final long bytes;
     private final Map<LinearSpec, Factors> factors = new HashMap<>();
+    private final Map<LinearSpec, Packed> packed = new HashMap<>();
 
     /** Copies the weights, which may then change. */
     public Adapter(ComputeDevice device, LoraLayout layout, Tensor weights) {
@@ -56,8 +64,9 @@ public final class Adapter implements AutoCloseable {
                 * device.computeType().bytes();
     }
 
+    /** With the packed copy that decoding makes, less its padding. */
     public long bytes() {
-        return bytes;
+        return scope.device().packsWeights() ? 2 * bytes : bytes;
     }
 
     Factors factors(LinearSpec linear) {
@@ -66,6 +75,15 @@ public final class Adapter implements AutoCloseable {
             throw new IllegalArgumentException("The adapter was loaded for another model");
         }
         return found;
+    }
+
+    Packed packed(LinearSpec linear) {
+        return packed.computeIfAbsent(linear, unused -> {
+            Factors plain = factors(linear);
+            try (Tensor up = scope.call(TRANSPOSE, plain.up())) {
+                return new Packed(Matrix.of(scope, plain.down(), scope.absent()), Matrix.of(scope, up, scope.absent()));
+            }
+        });
     }
 
     @Override

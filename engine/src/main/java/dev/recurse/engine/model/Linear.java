@@ -15,16 +15,25 @@ record Linear(LinearSpec spec, Matrix matrix) implements Layer {
 
     @Override
     public Traced apply(Scope scope, Tensor x, Pass pass) {
-        Tensor y = matrix.multiply(scope, x);
         Adapter adapter = pass.adapter();
         if (adapter == null) {
-            return new Traced(y, (back, dy, gradients) -> {
+            return new Traced(matrix.multiply(scope, x), (back, dy, gradients) -> {
                 gradients.addLinear(back, spec, x, dy);
                 return gradients.transposed(matrix).multiply(back, dy);
             });
         }
         Adapter.Factors factors = adapter.factors(spec);
-        Tensor narrow = scope.call(ADD_LOW_RANK, y, x, factors.down(), factors.up());
+        Tensor y;
+        Tensor narrow;
+        if (scope.device().packsWeights() && pass.decodes()) {
+            Adapter.Packed packed = adapter.packed(spec);
+            Tensor[] both = matrix.multiplyAdapted(scope, x, packed.down(), packed.up());
+            y = both[0];
+            narrow = both[1];
+        } else {
+            y = matrix.multiply(scope, x);
+            narrow = scope.call(ADD_LOW_RANK, y, x, factors.down(), factors.up());
+        }
         return new Traced(y, (back, dy, gradients) -> {
             Tensor dx = gradients.transposed(matrix).multiply(back, dy);
             Tensor dNarrow = back.call(ADD_LOW_RANK, dx, dy, factors.up(), factors.down());

@@ -30,6 +30,17 @@ final class Matrix {
                 return ops.mkldnn._linear_pointwise(x, base.expand([-1, weight.size(0)]).contiguous(), weight, None, "add")
               return torch.addmm(base, x, weight.t())
             """);
+    private static final Kernel MULTIPLY_ADAPTED = new Kernel("""
+            def multiply_adapted(x: Tensor, weight: Tensor, bias: Tensor, down: Tensor,
+                up: Tensor) -> Tuple[Tensor, Tensor]:
+              offset: Optional[Tensor] = None
+              if bias.numel() > 0:
+                offset = bias
+              none = annotate(List[Optional[number]], [])
+              narrow = ops.mkldnn._linear_pointwise(x, down, None, "none", none, "")
+              update = ops.mkldnn._linear_pointwise(narrow, up, None, "none", none, "")
+              return ops.mkldnn._linear_pointwise(x, update, weight, offset, "add"), narrow
+            """);
 
     private final Tensor weight;
     private final Tensor bias;
@@ -48,6 +59,11 @@ final class Matrix {
 
     Tensor multiply(Scope scope, Tensor x) {
         return scope.call(MULTIPLY, x, weight, bias, packed);
+    }
+
+    /** For packed matrices alone. Returns the product plus {@code up(down(x))}, and {@code down(x)}. */
+    Tensor[] multiplyAdapted(Scope scope, Tensor x, Matrix down, Matrix up) {
+        return scope.callForTuple(MULTIPLY_ADAPTED, x, weight, bias, down.weight, up.weight);
     }
 
     /** The product, without the bias, plus one number for each row: {@code base} is [rows, 1]. */

@@ -20,11 +20,18 @@ record Pass(
         Map<AttentionKind, AttentionPlan> attentions,
         @Nullable Adapter adapter,
         Loans loans) {
+    private static final int FEW_ROWS = 64;
+
     /** A span that begins at {@code row}. */
     record Part(Span span, int row, @Nullable Route recurrentRoute) {
         Route route() {
             return requireNonNull(recurrentRoute);
         }
+    }
+
+    /** Whether it generates, and has so few rows that starting a small product costs more than computing it. */
+    boolean decodes() {
+        return rows <= FEW_ROWS && parts.get(0).span().cache() != null;
     }
 
     AttentionPlan attention(AttentionKind kind) {

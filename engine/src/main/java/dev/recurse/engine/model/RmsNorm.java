@@ -9,7 +9,8 @@ record RmsNorm(Tensor weight, double epsilon, WeightGradient weightGradient) {
     private static final Kernel FORWARD = new Kernel("""
             def rms_norm(input: Tensor, weight: Tensor, epsilon: float, dtype: int) -> Tuple[Tensor, Tensor]:
               x = torch.to(input, 6)
-              scale = torch.linalg_vector_norm(x, 2, [-1], True).square_().div_(x.size(-1)).add_(epsilon).rsqrt_()
+              length = torch.linalg_vector_norm(x, 2, [-1], True)
+              scale = torch.full_like(length, epsilon).addcmul_(length, length, value=1 / x.size(-1)).rsqrt_()
               return torch.to((x * scale).mul_(weight), dtype), scale
             """);
     private static final Kernel BACKWARD = new Kernel("""

@@ -24,9 +24,10 @@ record Rotary(Tensor cos, Tensor sin) {
     private static final Kernel ROTATE = new Kernel("""
             def rotate(x: Tensor, cos: Tensor, sin: Tensor, direction: int) -> Tensor:
               size = cos.size(-1)
-              first, second = x[:, :, :size].chunk(2, -1)
-              turned = (x[:, :, :size] * cos).addcmul_(torch.cat([second, first], -1), sin, value=direction)
-              return turned if size == x.size(-1) else torch.cat([turned, x[:, :, size:]], -1)
+              whole = size == x.size(-1)
+              part = x if whole else x.narrow(2, 0, size)
+              turned = (part * cos).addcmul_(part.unflatten(2, [2, -1]).flip([2]).flatten(2), sin, value=direction)
+              return turned if whole else torch.cat([turned, x[:, :, size:]], -1)
             """);
 
     static Rotary at(Scope scope, int[] positions, double[] frequencies) {

@@ -12,7 +12,8 @@ final class TreeAttention {
     private static final Kernel ARRANGE = new Kernel("""
             def arrange(heads: Tensor, query_heads: int, key_heads: int, scale: float) -> Tuple[Tensor, Tensor]:
               rows, _, size = heads.size()
-              q = (heads[:, :query_heads] * scale).view([rows, key_heads, -1, size]).transpose(0, 1).contiguous()
+              q = heads.new_empty([key_heads, rows, query_heads // key_heads, size])
+              torch.mul(heads.narrow(1, 0, query_heads).unflatten(1, [key_heads, -1]).transpose(0, 1), scale, out=q)
               return q, q.new_empty([rows, query_heads * size])
             """);
     private static final Kernel STORED = new Kernel("""
