@@ -1,5 +1,7 @@
 package dev.recurse.standalone.bench;
 
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import dev.recurse.engine.generate.Generated;
 import dev.recurse.engine.generate.Segment;
 import dev.recurse.engine.generate.Sequence;
@@ -34,17 +36,18 @@ public enum Benchmark {
     }
 
     private static Timing generate(Rig rig) {
-        List<Sequence> sequences = new ArrayList<>();
-        for (int prompt = 0; prompt < rig.sizes().prompts(); prompt++) {
+        // One request for each prompt, as a judge makes one for each instance.
+        List<Supplier<List<Generated>>> requests = new ArrayList<>();
+        Sizes sizes = rig.sizes();
+        for (int prompt = 0; prompt < sizes.prompts(); prompt++) {
             int[] tokens = rig.workload().prompt();
-            for (int sample = 0; sample < rig.sizes().samples(); sample++) {
-                sequences.add(new Sequence(
-                        tokens, List.of(new Segment.Free(rig.sizes().replyTokens(), Set.of())), 1, sequences.size()));
-            }
+            List<Sequence> samples = IntStream.range(prompt * sizes.samples(), (prompt + 1) * sizes.samples())
+                    .mapToObj(seed -> new Sequence(tokens, List.of(new Segment.Free(sizes.replyTokens(), Set.of())), 1, seed))
+                    .toList();
+            requests.add(() -> rig.generator().generate(rig.untrained(), samples, false, Priority.BATCH));
         }
         List<Generated> replies = new ArrayList<>();
-        double seconds = Timing.secondsOf(
-                () -> replies.addAll(rig.generator().generate(rig.untrained(), sequences, false, Priority.BATCH)));
+        double seconds = Timing.secondsOf(() -> Clients.atOnce(requests).forEach(replies::addAll));
         double tokens =
                 replies.stream().mapToInt(reply -> reply.tokens().length).sum();
         return new Timing(seconds, Map.of("generatedTokens", tokens, "tokensPerSecond", tokens / seconds));

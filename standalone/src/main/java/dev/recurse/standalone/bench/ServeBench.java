@@ -1,5 +1,6 @@
 package dev.recurse.standalone.bench;
 
+import java.util.function.Supplier;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -31,11 +32,9 @@ final class ServeBench {
                 .toList();
         requests.forEach(request -> request.putAll(Map.of("cache", false, "repeatable", repeatable)));
         List<JsonNode> answers = new ArrayList<>();
-        double seconds = Timing.secondsOf(() -> requests.stream()
-                .map(request -> CompletableFuture.supplyAsync(
-                        () -> rig.api().post("/v1/judgments", request), task -> new Thread(task, "client").start()))
-                .toList()
-                .forEach(answer -> answers.add(answer.join())));
+        double seconds = Timing.secondsOf(() -> answers.addAll(Clients.atOnce(requests.stream()
+                .<Supplier<JsonNode>>map(request -> () -> rig.api().post("/v1/judgments", request))
+                .toList())));
         return new Timing(
                 seconds,
                 Map.of(
