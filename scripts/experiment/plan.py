@@ -34,7 +34,8 @@ def notices(method: str, title: str, train: str = "train", teacher: str | None =
 
 def realsumm(name: str, part: int, title: str, start: str, train: str = "train", **settings: Any) -> Run:
     main_arm = part == 2 and "method" not in settings
-    arm = {"startFrom": start, "steps": 24, "seed": 1}
+    # Validation takes most of a run's time, and only the main arm is a test of the selection.
+    arm = {"startFrom": start, "steps": 24, "seed": 1} | ({} if main_arm else {"evalEvery": 6})
     return Run(f"realsumm-{name}", part, title, "realsumm", arm | settings, train, tests_every_checkpoint=main_arm)
 
 

@@ -21,7 +21,8 @@ final class ProcessTuning {
             call("mallopt", M_TRIM_THRESHOLD, 256 << 20);
             call("mallopt", M_TOP_PAD, 64 << 20);
         }
-        // Long enough to bridge the small kernels between two products. The default spins for milliseconds, on cores that the services need.
+        // Long enough to bridge the small kernels between two products. The default spins for milliseconds, on cores
+        // that the services need.
         if (System.getenv("OMP_WAIT_POLICY") == null) {
             call("setenv", "GOMP_SPINCOUNT", "30000", 0);
         }

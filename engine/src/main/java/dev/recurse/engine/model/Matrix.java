@@ -30,6 +30,7 @@ final class Matrix {
                 return ops.mkldnn._linear_pointwise(x, base.expand([-1, weight.size(0)]).contiguous(), weight, None, "add")
               return torch.addmm(base, x, weight.t())
             """);
+
     private static final Kernel MULTIPLY_ADAPTED = new Kernel("""
             def multiply_adapted(x: Tensor, weight: Tensor, bias: Tensor, down: Tensor,
                 up: Tensor) -> Tuple[Tensor, Tensor]:

@@ -1,7 +1,5 @@
 package dev.recurse.standalone.bench;
 
-import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import dev.recurse.engine.generate.Generated;
 import dev.recurse.engine.generate.Segment;
 import dev.recurse.engine.generate.Sequence;
@@ -11,6 +9,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
 /** The kinds of work that are timed. docs/performance.md describes each. */
 public enum Benchmark {
@@ -19,12 +19,12 @@ public enum Benchmark {
     SERVE,
     KERNELS;
 
-    /** The median of warm repeats. {@code repeatable} is the option of a judgment, and matters only to serving. */
-    public Timing time(Rig rig, int repeats, boolean repeatable) throws InterruptedException {
+    /** The median of the timed repeats. {@code repeatable} is the option of a judgment, and matters only to serving. */
+    public Timing time(Rig rig, Repeats repeats, boolean repeatable) throws InterruptedException {
         return Timing.median(
                 switch (this) {
                     case STEP -> StepBench.time(rig, repeats);
-                    case GENERATE -> Timing.warm(repeats, () -> generate(rig));
+                    case GENERATE -> repeats.of(() -> generate(rig));
                     case SERVE -> ServeBench.time(rig, repeats, repeatable);
                     case KERNELS -> KernelBench.time(rig, repeats);
                 });
@@ -42,7 +42,8 @@ public enum Benchmark {
         for (int prompt = 0; prompt < sizes.prompts(); prompt++) {
             int[] tokens = rig.workload().prompt();
             List<Sequence> samples = IntStream.range(prompt * sizes.samples(), (prompt + 1) * sizes.samples())
-                    .mapToObj(seed -> new Sequence(tokens, List.of(new Segment.Free(sizes.replyTokens(), Set.of())), 1, seed))
+                    .mapToObj(seed ->
+                            new Sequence(tokens, List.of(new Segment.Free(sizes.replyTokens(), Set.of())), 1, seed))
                     .toList();
             requests.add(() -> rig.generator().generate(rig.untrained(), samples, false, Priority.BATCH));
         }

@@ -55,13 +55,19 @@ final class FixedLengths implements Generator {
     @Override
     public List<Generated> generate(
             WeightVersion weights, List<Sequence> sequences, boolean repeatable, Priority priority) {
-        firstUses.computeIfAbsent(
-                weights,
-                unused -> new Mark(System.nanoTime(), device.scheduler().busyNanos(), megabytes()));
+        // A shorter prompt is the validation's.
+        boolean timed = sequences.stream().allMatch(one -> one.prompt().length >= promptTokens);
+        if (timed) {
+            firstUses.computeIfAbsent(
+                    weights,
+                    unused -> new Mark(System.nanoTime(), device.scheduler().busyNanos(), megabytes()));
+        }
         List<Sequence> fixed = sequences.stream()
                 .map(one -> new Sequence(
                         one.prompt(),
-                        one.reply().stream().map(segment -> fixed(one, segment)).toList(),
+                        one.reply().stream()
+                                .map(segment -> fixed(segment, timed ? tokens : 1))
+                                .toList(),
                         one.temperature(),
                         one.seed()))
                 .toList();
@@ -74,9 +80,7 @@ final class FixedLengths implements Generator {
         return DeviceMemory.of(device.compute()).used() / 1e6;
     }
 
-    /** A shorter prompt is the validation's. */
-    private Segment fixed(Sequence sequence, Segment segment) {
-        int length = sequence.prompt().length < promptTokens ? 1 : tokens;
+    private static Segment fixed(Segment segment, int length) {
         return segment instanceof Segment.Free ? new Segment.Free(length, Set.of()) : segment;
     }
 

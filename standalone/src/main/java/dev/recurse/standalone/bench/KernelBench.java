@@ -27,7 +27,7 @@ final class KernelBench {
 
     private KernelBench() {}
 
-    static List<Timing> time(Rig rig, int repeats) {
+    static List<Timing> time(Rig rig, Repeats repeats) {
         Scheduler scheduler = rig.bean(Device.class).scheduler();
         try (Residents.Lease<Loaded> lease = rig.bean(LocalModels.class).lease(rig.untrained())) {
             return scheduler.call(Priority.LEARNING, () -> {
@@ -37,8 +37,7 @@ final class KernelBench {
                         new LoraSettings(8, 16),
                         0,
                         new TrainerSettings(rig.sizes().promptTokens(), false))) {
-                    return Timing.warm(
-                            repeats, () -> once(model, trainer, rig.workload().prompt()));
+                    return repeats.of(() -> once(model, trainer, rig.workload().prompt()));
                 }
             });
         }

@@ -1,11 +1,10 @@
 package dev.recurse.standalone.bench;
 
-import java.util.function.Supplier;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
@@ -16,13 +15,13 @@ final class ServeBench {
 
     private ServeBench() {}
 
-    static List<Timing> time(Rig rig, int repeats, boolean repeatable) throws InterruptedException {
+    static List<Timing> time(Rig rig, Repeats repeats, boolean repeatable) throws InterruptedException {
         // Only a run gives a judge its own templates.
         String run =
                 rig.startRun(1, Map.of("steps", 0, "maxNewTokens", rig.sizes().replyTokens()));
         rig.await(run, now -> now.get("status").asString().equals("succeeded"));
         rig.api().post("/v1/judges", Map.of("name", "default", "run", run, "step", 0));
-        return Timing.warm(repeats, () -> burst(rig, repeatable));
+        return repeats.of(() -> burst(rig, repeatable));
     }
 
     private static Timing burst(Rig rig, boolean repeatable) {

@@ -13,8 +13,9 @@ import tools.jackson.databind.JsonNode;
 final class StepBench {
     private StepBench() {}
 
-    static List<Timing> time(Rig rig, int repeats) throws InterruptedException {
-        int steps = repeats + 2;
+    static List<Timing> time(Rig rig, Repeats repeats) throws InterruptedException {
+        // The last step only marks the end of the one before it.
+        int steps = repeats.all() + 1;
         Sizes sizes = rig.sizes();
         rig.generator().forgetUses();
         String run = rig.startRun(
@@ -34,7 +35,7 @@ final class StepBench {
         rig.api().post(Api.runPath(run) + "/cancel", Map.of());
         List<FixedLengths.Mark> marks = rig.generator().firstUses();
         List<JsonNode> reported = rig.api().list(Api.runPath(run) + "/steps");
-        return IntStream.rangeClosed(1, repeats)
+        return IntStream.range(repeats.untimed(), repeats.all())
                 .mapToObj(step -> timing(marks.get(step), marks.get(step + 1), reported.get(step)))
                 .toList();
     }

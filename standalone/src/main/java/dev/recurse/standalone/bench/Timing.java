@@ -5,7 +5,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** How long one repeat of some work took, and the figures that explain it. */
@@ -34,11 +33,6 @@ public record Timing(double seconds, Map<String, Double> parts) {
         return repeats.stream()
                 .flatMap(repeat -> Stream.ofNullable(repeat.parts().get(MEMORY)))
                 .max(Double::compare);
-    }
-
-    /** Runs the work once to warm it up, and then as often as asked. */
-    static List<Timing> warm(int repeats, Supplier<Timing> work) {
-        return Stream.generate(work).limit(repeats + 1L).toList().subList(1, repeats + 1);
     }
 
     static double secondsOf(Runnable work) {

@@ -3,6 +3,7 @@ package dev.recurse.standalone.cli;
 import dev.recurse.core.request.Checks;
 import dev.recurse.platform.json.Json;
 import dev.recurse.standalone.bench.Benchmark;
+import dev.recurse.standalone.bench.Repeats;
 import dev.recurse.standalone.bench.Rig;
 import dev.recurse.standalone.bench.Sizes;
 import dev.recurse.standalone.bench.Timing;
@@ -20,16 +21,17 @@ import picocli.CommandLine.Parameters;
         name = "bench",
         description = "Times a training step, generation, serving or the kernels, on a home folder of its own.")
 final class BenchCommand extends Verb {
-    private static final int MAX_REPEATS = 1000;
-
     @Parameters(paramLabel = "WORK", arity = "1..4", description = "step, generate, serve or kernels.")
     List<String> works = List.of();
 
     @Option(names = "--model", paramLabel = "NAME", description = "Default: ${DEFAULT-VALUE}.")
     String model = "HuggingFaceTB/SmolLM2-135M-Instruct";
 
-    @Option(names = "--repeats", paramLabel = "N", description = "Timed, after one that warms up. Default: 3.")
+    @Option(names = "--repeats", paramLabel = "N", description = "Timed. Default: 3.")
     int repeats = 3;
+
+    @Option(names = "--warm-ups", paramLabel = "N", description = "Untimed repeats before those. Default: 1.")
+    int warmUps = 1;
 
     @Option(names = "--prompts", paramLabel = "N", description = "For step and generate. Default: ${DEFAULT-VALUE}.")
     int prompts = Sizes.STANDARD.prompts();
@@ -62,12 +64,12 @@ final class BenchCommand extends Verb {
                 .map(work -> Checks.oneOf("WORK", work, Benchmark.class))
                 .distinct()
                 .toList();
-        Checks.between("--repeats", repeats, 1, MAX_REPEATS);
+        Repeats plan = new Repeats(warmUps, repeats);
         Sizes sizes = new Sizes(prompts, samples, promptTokens, replyTokens, instances);
         terminal().note("Timing " + model + ". Keep the machine quiet.");
         try (Rig rig = new Rig(model, sizes)) {
             for (Benchmark benchmark : benchmarks) {
-                print(benchmark, rig.device(), benchmark.time(rig, repeats, repeatable));
+                print(benchmark, rig.device(), benchmark.time(rig, plan, repeatable));
             }
         }
     }
