@@ -92,9 +92,12 @@ class RunsTest {
     }
 
     @Test
-    void aFailedRunCanBeGivenUp() {
+    void aFailedRunCanBeGivenUpAndKeepsItsError() {
         run.status("failed").checkpoint(0);
+        TestRun.write(Owner.LEARNER, "update learner.runs set error = 'disk full' where id = ?", run.id());
+
         assertThat(statusAfter("cancel")).isEqualTo("cancelled");
+        assertThat(run.get().get("error").asString()).isEqualTo("disk full");
     }
 
     @Test
