@@ -1,4 +1,7 @@
-"""Times llama.cpp, in float16, which is its fastest without quantizing: with_llama.py generate|serve DTYPE REPEATS."""
+"""Times llama.cpp: with_llama.py generate|serve DTYPE REPEATS.
+
+It gets its fastest weights that are not quantized: bfloat16 where the CPU has that, and otherwise float16.
+"""
 
 import json
 import os
@@ -17,7 +20,8 @@ HTTP = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def command(program: str, options: str) -> list[str]:
-    model = ["--model", str(TOOLS / "model.gguf"), "--threads", str(size.THREADS), "--offline"]
+    weights = "bf16.gguf" if sys.argv[2] == "bfloat16" else "f16.gguf"
+    model = ["--model", str(TOOLS / weights), "--threads", str(size.THREADS), "--offline"]
     return [str(TOOLS / "llama" / "bin" / program), *model, *options.split()]
 
 

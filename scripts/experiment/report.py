@@ -6,43 +6,60 @@ from typing import Any
 
 from .plan import RUNS
 
-HEADER = (
-    "| Run | Pre-flight | Step | Base | Best | Final | Best − Base | Best, sampled |\n|---|---|---|---|---|---|---|---|"
-)
+COLUMNS = ["Run", "Pre-flight", "Step", "Base", "Best", "Final", "Best − Base", "Base, sampled", "Best, sampled"]
+
+
+def line(cells: list[str]) -> str:
+    return "| " + " | ".join(cells) + " |"
+
+
+def markdown(columns: list[str], rows: list[list[str]]) -> str:
+    return "\n".join([line(columns), "|---" * len(columns) + "|", *map(line, rows)])
 
 
 def interval(value: float, low: float, high: float) -> str:
     return f"{100 * value:.1f} ({100 * low:.1f} to {100 * high:.1f})"
 
 
-def row(title: str, result: dict[str, Any]) -> str:
+def row(title: str, result: dict[str, Any]) -> list[str]:
     test, gain = result["test"], result["greedyGain"]
     failed = [check["name"] for check in result["preflight"]["checks"] if not check["passed"]]
-    cells = [
+    return [
         title,
         "no: " + ", ".join(failed) if failed else "gain",
         str(result["selectedStep"]),
         *(interval(*test[name]["greedy"]) for name in ("base", "best", "final")),
         interval(gain["value"], gain["low"], gain["high"]),
-        interval(*test["best"]["sampled"]),
+        *(interval(*test[name]["sampled"]) for name in ("base", "best")),
     ]
-    return "| " + " | ".join(cells) + " |"
 
 
 def table(part: int, results: dict[str, Any]) -> str:
     rows = [
-        row(run.title, results[run.name]) if run.name in results else f"| {run.title} | not run | | | | | | |"
+        row(run.title, results[run.name]) if run.name in results else [run.title, "not run"]
         for run in RUNS
         if run.part == part
     ]
-    return "\n".join([HEADER, *rows])
+    return markdown(COLUMNS, rows)
+
+
+def selection_table(results: dict[str, Any]) -> str:
+    """Greedy test accuracy at every checkpoint, and what PAV's choice lost against the best of them."""
+    rows, steps = [], []
+    for run in RUNS:
+        if run.tests_every_checkpoint and run.name in results:
+            tested = {point["step"]: 100 * point["testAccuracy"] for point in results[run.name]["curve"]}
+            selected = results[run.name]["selectedStep"]
+            cells = [f"**{value:.1f}**" if step == selected else f"{value:.1f}" for step, value in tested.items()]
+            rows.append([run.title, *cells, f"{max(tested.values()) - tested[selected]:.1f}"])
+            steps = [str(step) for step in tested]
+    return markdown(["Step", *steps, "Regret"], rows)
 
 
 def write_tables(page: Path, results: dict[str, Any]) -> None:
-    marked = re.compile(r"(<!-- part (\d) -->\n).*?(<!-- end -->)", re.DOTALL)
-    page.write_text(
-        marked.sub(lambda found: f"{found[1]}{table(int(found[2]), results)}\n{found[3]}", page.read_text())
-    )
+    tables = {f"part {part}": table(part, results) for part in (1, 2, 3)} | {"selection": selection_table(results)}
+    marked = re.compile(r"(<!-- (part \d|selection) -->\n).*?(<!-- end -->)", re.DOTALL)
+    page.write_text(marked.sub(lambda found: f"{found[1]}{tables[found[2]]}\n{found[3]}", page.read_text()))
 
 
 def draw(picture: Path, results: dict[str, Any]) -> None:
@@ -52,10 +69,10 @@ def draw(picture: Path, results: dict[str, Any]) -> None:
     done = {part: [run for run in RUNS if run.part == part and run.name in results] for part in tasks}
     parts = [part for part in tasks if done[part]]
     figure = Figure(figsize=(4.6 * len(parts), 6), layout="constrained")
-    panels = figure.subplots(2, len(parts), sharex=True, squeeze=False)
+    panels = figure.subplots(2, len(parts), sharex="col", squeeze=False)
     for column, part in enumerate(parts):
-        for line, (field, name) in enumerate([("pav", "PAV"), ("greedyAccuracy", "Greedy validation accuracy")]):
-            panel = panels[line][column]
+        for height, (field, name) in enumerate([("pav", "PAV"), ("greedyAccuracy", "Greedy validation accuracy")]):
+            panel = panels[height][column]
             for run in done[part]:
                 curve = {point["step"]: point[field] for point in results[run.name]["curve"]}
                 selected = results[run.name]["selectedStep"]
