@@ -139,7 +139,7 @@ const alarms = (run) => [
       "bad",
       h("strong", {}, "The run failed. "),
       run.error,
-      h("p", {}, "Once the cause is mended, Resume goes on from its last step."),
+      run.status === "failed" && h("p", {}, "Once the cause is mended, Resume goes on from its last step."),
     ),
   run.status === "succeeded" &&
     run.step !== run.config.steps &&
