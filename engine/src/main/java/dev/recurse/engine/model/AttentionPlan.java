@@ -1,5 +1,6 @@
 package dev.recurse.engine.model;
 
+import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.Scope;
 import java.util.ArrayList;
 import java.util.List;
@@ -9,16 +10,27 @@ record AttentionPlan(List<Tiled> tiled, List<AttentionStack> stacks) {
     record Tiled(Span span, List<AttentionTile> tiles) {}
 
     static AttentionPlan of(Scope scope, AttentionKind kind, List<Pass.Part> parts) {
+        Dtype dtype = scope.device().computeType();
         List<Tiled> tiled = new ArrayList<>();
-        List<AttentionStack.Member> stacked = new ArrayList<>();
+        List<AttentionStack.Member> candidates = new ArrayList<>();
         for (Pass.Part part : parts) {
             List<AttentionTile> tiles = AttentionTile.cover(scope, part.span(), part.row(), kind.window());
-            if (AttentionStack.takes(scope.device().computeType(), kind, part.span(), tiles)) {
-                stacked.add(new AttentionStack.Member(part.span(), tiles.get(0)));
+            if (AttentionStack.takes(dtype, kind, part.span(), tiles)) {
+                candidates.add(new AttentionStack.Member(part.span(), tiles.get(0)));
             } else {
                 tiled.add(new Tiled(part.span(), tiles));
             }
         }
-        return new AttentionPlan(tiled, AttentionStack.of(scope, kind, stacked));
+        // A stack of one is a needless copy, except where oneDNN needs that copy anyway and gains by its rounded width.
+        boolean stacksOne = !scope.device().isGpu() && dtype != Dtype.FLOAT32;
+        List<AttentionStack> stacks = new ArrayList<>();
+        for (List<AttentionStack.Member> group : AttentionStack.groups(dtype, kind, candidates)) {
+            if (group.size() > 1 || stacksOne) {
+                stacks.add(new AttentionStack(scope, kind, group));
+            } else {
+                tiled.add(new Tiled(group.get(0).span(), List.of(group.get(0).tile())));
+            }
+        }
+        return new AttentionPlan(tiled, stacks);
     }
 }

@@ -14,7 +14,7 @@ import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 
 /**
- * Decoding spans of equal rows and similar lengths, which attend in one batched product. Alone, each would spend more
+ * Short cached spans of equal rows and similar lengths, which attend in one batched product. Alone, each would spend more
  * on starting its small products than on computing them.
  */
 final class AttentionStack {
@@ -67,7 +67,7 @@ final class AttentionStack {
     /** [members, rows of each, 1, the last keys]. */
     private final Tensor mask;
 
-    private AttentionStack(Scope scope, AttentionKind kind, List<Member> members) {
+    AttentionStack(Scope scope, AttentionKind kind, List<Member> members) {
         this.kind = kind;
         this.members = members;
         Dtype dtype = scope.device().computeType();
@@ -98,21 +98,19 @@ final class AttentionStack {
         return span.cache() != null && tiles.size() == 1 && bytes(dtype, kind, tiles.get(0)) <= MAX_BYTES;
     }
 
-    static List<AttentionStack> of(Scope scope, AttentionKind kind, List<Member> members) {
+    static List<List<Member>> groups(Dtype dtype, AttentionKind kind, List<Member> members) {
         List<List<Member>> groups = new ArrayList<>();
-        members.stream()
+        List<Member> sorted = members.stream()
                 .sorted(Comparator.<Member>comparingInt(one -> one.span().rows())
                         .thenComparingInt(one -> -one.tile().width()))
-                .forEach(member -> {
-                    if (groups.isEmpty()
-                            || !joins(scope.device().computeType(), kind, groups.get(groups.size() - 1), member)) {
-                        groups.add(new ArrayList<>());
-                    }
-                    groups.get(groups.size() - 1).add(member);
-                });
-        return groups.stream()
-                .map(group -> new AttentionStack(scope, kind, group))
                 .toList();
+        for (Member member : sorted) {
+            if (groups.isEmpty() || !joins(dtype, kind, groups.get(groups.size() - 1), member)) {
+                groups.add(new ArrayList<>());
+            }
+            groups.get(groups.size() - 1).add(member);
+        }
+        return groups;
     }
 
     /** The first of a group is its widest, and at most a third of another's width is padding. */
