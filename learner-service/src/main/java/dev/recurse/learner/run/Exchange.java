@@ -13,15 +13,10 @@ import dev.recurse.platform.bus.BusSettings;
 import dev.recurse.platform.bus.OversizeException;
 import dev.recurse.platform.bus.Topic;
 import dev.recurse.platform.bus.Topics;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
-import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -82,25 +77,12 @@ final class Exchange {
     }
 
     /** Returns when the monitor has decided. Its scores, which hold no label, show that it is getting on. */
-    void awaitDecision(
-            HeldRun run,
-            WeightsPublished checkpoint,
-            String validationSet,
-            ToIntFunction<String> sizeOf,
-            BooleanSupplier decided) {
+    void awaitDecision(HeldRun run, WeightsPublished checkpoint, ScoreCount scores, BooleanSupplier decided) {
         Silence silence = new Silence(patience);
-        Set<TaskKey> seen = new HashSet<>();
-        // Extra validation sets and the test set join the total with their first score.
-        Map<String, Integer> sizes =
-                new HashMap<>(Map.of(validationSet + "/" + checkpoint.step(), sizeOf.applyAsInt(validationSet)));
         while (true) {
-            run.progress(
-                    "validating",
-                    seen.size(),
-                    sizes.values().stream().mapToInt(Integer::intValue).sum());
+            run.progress("validating", scores.done(), scores.total());
             if (next() instanceof TaskKey key) {
-                if (seen.add(key)) {
-                    sizes.computeIfAbsent(key.dataset() + "/" + key.step(), unused -> sizeOf.applyAsInt(key.dataset()));
+                if (scores.add(key)) {
                     silence.broken();
                 }
             } else if (decided.getAsBoolean()) {

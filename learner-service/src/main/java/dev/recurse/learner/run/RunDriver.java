@@ -58,8 +58,7 @@ final class RunDriver implements AutoCloseable {
                         .awaitDecision(
                                 run,
                                 requireNonNull(committed).event(run.id()),
-                                config.validationDataset(),
-                                parts.datasets()::size,
+                                new ScoreCount(config.validationDataset(), await.step(), parts.datasets()::size),
                                 () -> decision(await.step()).isPresent());
             } else if (move instanceof Move.Train) {
                 try (var unused = LogFields.of(

@@ -89,7 +89,10 @@ class ExchangeTest {
         Exchange exchange = givingUpAfter(Duration.ofMillis(1));
         assertThatThrownBy(() -> exchange.collect(run, step)).hasMessageContaining("Nothing has come from the judge");
         assertThatThrownBy(() -> exchange.awaitDecision(
-                        run, new WeightsPublished("run", 0, WEIGHTS, true), "set", set -> 1, () -> false))
+                        run,
+                        new WeightsPublished("run", 0, WEIGHTS, true),
+                        new ScoreCount("set", 0, set -> 1),
+                        () -> false))
                 .hasMessageContaining("Nothing has come from the monitor");
     }
 }
