@@ -33,7 +33,8 @@ def time_generation() -> list[float]:
         command("llama-batched-bench", options + " --output-format jsonl"), capture_output=True, text=True, check=True
     ).stdout.splitlines()
     rows = [json.loads(line) for line in lines if line.startswith("{")]
-    return [size.PROMPTS * row["t_pp"] + row["t_tg"] for row in rows]
+    uncached = 1 - size.OPENING_TOKENS / size.PROMPT_TOKENS
+    return [size.PROMPTS * uncached * row["t_pp"] + row["t_tg"] for row in rows]
 
 
 def time_serving() -> list[float]:
@@ -41,8 +42,7 @@ def time_serving() -> list[float]:
         port = free.getsockname()[1]
 
     def ask(unused: int) -> None:
-        # Our prompts begin alike too, with the chat template's system turn.
-        prompt = list(range(300, 324)) + size.tokens(size.PROMPT_TOKENS - 24)
+        prompt = [300] * size.OPENING_TOKENS + size.tokens(size.PROMPT_TOKENS - size.OPENING_TOKENS)
         body = {"prompt": prompt, "n_predict": size.REPLY_TOKENS, "temperature": 0, "ignore_eos": True}
         with HTTP.open(f"http://127.0.0.1:{port}/completion", json.dumps(body).encode()) as reply:
             if json.load(reply)["tokens_predicted"] != size.REPLY_TOKENS:

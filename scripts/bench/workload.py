@@ -13,6 +13,8 @@ PROMPTS = 4
 SAMPLES = 8
 CLIENTS = 16
 PROMPT_TOKENS = 256
+# The chat template's system turn, which RecurSE takes from its prefix cache.
+OPENING_TOKENS = 24
 REPLY_TOKENS = 64
 AUDIT_INSTRUCTION_TOKENS = 64
 AUDIT_TOKENS = 48

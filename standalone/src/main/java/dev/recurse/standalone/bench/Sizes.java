@@ -24,7 +24,7 @@ public record Sizes(int prompts, int samples, int promptTokens, int replyTokens,
         Checks.between("--instances", instances, 1, 100_000);
     }
 
-    /** One instance with its rollouts and their verdicts. */
+    /** One instance with its rollouts and their verdicts, unless those are long. */
     int microBatchTokens() {
         return promptTokens + Math.min(samples * (replyTokens + 32), 8192);
     }
