@@ -112,7 +112,11 @@ public final class Scope implements AutoCloseable {
     }
 
     public Tensor ints(int... values) {
-        return call(INTS, Arrays.stream(values).asLongStream().toArray(), device.name());
+        return longs(Arrays.stream(values).asLongStream().toArray());
+    }
+
+    public Tensor longs(long[] values) {
+        return call(INTS, values, device.name());
     }
 
     /** A float32 vector. */

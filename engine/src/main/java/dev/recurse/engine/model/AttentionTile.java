@@ -1,16 +1,11 @@
 package dev.recurse.engine.model;
 
-import dev.recurse.engine.device.ComputeDevice;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.Function;
-import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -22,9 +17,10 @@ final class AttentionTile {
     private static final long KEPT_MASK_ELEMENTS = 1 << 24;
 
     private static final Kernel MASK = new Kernel("""
-            def mask(places: Tensor, first: Tensor, last: Tensor, dtype: int) -> Tensor:
-              query = places.view([-1, 1, 1])
-              hidden = torch.logical_or(query < first, query > last)
+            def mask(words: Tensor, rows: int, columns: int, dtype: int) -> Tensor:
+              places = torch.arange(64, device=words.device)
+              bits = torch.bitwise_and(words.unsqueeze(1), torch.bitwise_left_shift(torch.ones_like(places), places))
+              hidden = torch.logical_not(bits.view([rows, 1, -1]).narrow(2, 0, columns))
               return torch.zeros_like(hidden, dtype=dtype).masked_fill_(hidden, float("-inf"))
             """);
     private static final Kernel HIDE_DISTANT = new Kernel("""
@@ -32,76 +28,49 @@ final class AttentionTile {
               return mask.masked_fill_(key <= query.view([-1, 1, 1]) - window, float("-inf"))
             """);
 
-    /**
-     * The keys of a tile.
-     *
-     * @param nodes those to gather, or absent for all nodes up to the tile's last
-     * @param open how many of the first need no mask, since every row sees them
-     */
-    private record Keys(Tensor nodes, int width, int open) {}
-
+    private final TokenTree tree;
+    private final int from;
+    private final int to;
+    private final int window;
     private final int row;
-    private final Keys keys;
-    private final Function<Scope, Tensor> makeMask;
-    private final ComputeDevice device;
-    private final @Nullable Tensor keptMask;
+    private final Sight sight;
+    private final Tensor keys;
+    private @Nullable Tensor keptMask;
 
-    private AttentionTile(Scope scope, int row, Keys keys, Function<Scope, Tensor> makeMask, boolean keep) {
-        this.row = row;
-        this.keys = keys;
-        this.makeMask = makeMask;
-        this.device = scope.device();
-        this.keptMask = keep ? makeMask.apply(scope) : null;
+    private AttentionTile(Scope scope, Span span, int from, int firstRow, int window) {
+        this.tree = span.tree();
+        this.from = from;
+        this.to = Math.min(from + ROWS, span.to());
+        this.window = window;
+        this.row = firstRow + from - span.from();
+        this.sight = Sight.of(tree, from, to, window);
+        this.keys = sight.gathered().length > 0 ? scope.ints(sight.gathered()) : scope.absent();
     }
 
     /** Tiles a span that begins at {@code firstRow} of its pass. */
     static List<AttentionTile> cover(Scope scope, Span span, int firstRow, int window) {
-        boolean slides = IntStream.range(span.from(), span.to())
-                .anyMatch(node -> span.tree().position(node) >= window);
-        TokenTree.Intervals intervals = span.tree().intervals(span.to());
         long maskElements = 0;
         List<AttentionTile> tiles = new ArrayList<>();
         for (int from = span.from(); from < span.to(); from += ROWS) {
-            int node = from;
-            int rows = Math.min(ROWS, span.to() - node);
-            BitSet seen = slides
-                    ? span.tree().withWindows(node, node + rows, window)
-                    : span.tree().withAncestors(node, node + rows);
-            // Gathering copies the keys, which pays only if it leaves many out.
-            boolean gather = seen.cardinality() * 3L < (node + rows) * 2L;
-            int[] nodes = (gather ? seen.stream() : IntStream.range(0, node + rows)).toArray();
-            Keys keys = new Keys(
-                    gather ? scope.ints(nodes) : scope.absent(),
-                    nodes.length,
-                    slides ? 0 : intervals.leadingAncestors(nodes, node, node + rows));
-            int[] own = IntStream.range(node, node + rows).toArray();
-            int[] masked = Arrays.copyOfRange(nodes, keys.open(), nodes.length);
-            Function<Scope, Tensor> mask = owner -> {
-                Tensor ancestors = owner.call(
-                        MASK,
-                        mapped(owner, own, at -> intervals.first()[at]),
-                        mapped(owner, masked, at -> intervals.first()[at]),
-                        mapped(owner, masked, at -> intervals.last()[at]),
-                        owner.device().computeType().code());
-                IntUnaryOperator position = span.tree()::position;
-                return slides
-                        ? owner.call(
-                                HIDE_DISTANT,
-                                ancestors,
-                                mapped(owner, own, position),
-                                mapped(owner, masked, position),
-                                window)
-                        : ancestors;
-            };
-            maskElements += (long) rows * (keys.width() - keys.open());
-            tiles.add(new AttentionTile(
-                    scope, firstRow + node - span.from(), keys, mask, maskElements <= KEPT_MASK_ELEMENTS));
+            AttentionTile tile = new AttentionTile(scope, span, from, firstRow, window);
+            maskElements += (long) (tile.to - from) * (tile.width() - tile.open());
+            if (maskElements <= KEPT_MASK_ELEMENTS) {
+                tile.keptMask = tile.mask(scope);
+            }
+            tiles.add(tile);
         }
         return tiles;
     }
 
-    private static Tensor mapped(Scope scope, int[] nodes, IntUnaryOperator value) {
-        return scope.ints(Arrays.stream(nodes).map(value).toArray());
+    private Tensor mask(Scope scope) {
+        int dtype = scope.device().computeType().code();
+        Tensor ancestors = scope.call(MASK, scope.longs(sight.bits()), to - from, width() - open(), dtype);
+        if (!Sight.slides(tree, from, to, window)) {
+            return ancestors;
+        }
+        Tensor ofRows = scope.ints(IntStream.range(from, to).map(tree::position).toArray());
+        Tensor ofKeys = scope.ints(sight.nodes().map(tree::position).toArray());
+        return scope.call(HIDE_DISTANT, ancestors, ofRows, ofKeys, window);
     }
 
     int row() {
@@ -110,21 +79,21 @@ final class AttentionTile {
 
     /** The nodes to gather, or absent for all nodes up to the tile's last. */
     Tensor keys() {
-        return keys.nodes();
+        return keys;
     }
 
     int width() {
-        return keys.width();
+        return sight.width();
     }
 
     int open() {
-        return keys.open();
+        return sight.open();
     }
 
     /** The mask is [rows, 1, width - open], and is added to the scores of the last keys. */
     void withMask(Consumer<Tensor> use) {
-        try (Scope scratch = device.scope()) {
-            use.accept(keptMask != null ? keptMask : makeMask.apply(scratch));
+        try (Scope scratch = keys.device().scope()) {
+            use.accept(keptMask != null ? keptMask : mask(scratch));
         }
     }
 }

@@ -4,7 +4,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 
@@ -18,24 +17,9 @@ public final class TokenTree {
 
     private record Node(int parent, int token, int position) {}
 
-    /** A node's subtree takes the places {@code first} to {@code last} of a depth-first walk, itself the first. */
-    record Intervals(int[] first, int[] last) {
-        /** How many of the candidates, from their start, come before and lie above all nodes of a range. */
-        int leadingAncestors(int[] candidates, int from, int to) {
-            IntSummaryStatistics places = Arrays.stream(first, from, to).summaryStatistics();
-            int count = 0;
-            for (int node : candidates) {
-                if (node >= from || first[node] > places.getMin() || last[node] < places.getMax()) {
-                    break;
-                }
-                count++;
-            }
-            return count;
-        }
-    }
-
     private final List<Node> nodes = new ArrayList<>();
     private final Map<Node, Integer> numbers = new HashMap<>();
+    private final Lineages lineages = new Lineages(this::parent);
 
     public int size() {
         return nodes.size();
@@ -108,36 +92,9 @@ public final class TokenTree {
         return seen;
     }
 
-    BitSet withAncestors(int from, int to) {
-        BitSet seen = new BitSet(to);
-        for (int start = from; start < to; start++) {
-            for (int node = start;
-                    node != ROOT && !seen.get(node);
-                    node = nodes.get(node).parent()) {
-                seen.set(node);
-            }
-        }
-        return seen;
-    }
-
-    /** For the first {@code count} nodes. One node is another's ancestor if its interval holds the other's place. */
-    Intervals intervals(int count) {
-        // Both are indexed by node + 1, to make room for the root.
-        int[] descendants = new int[count + 1];
-        int[] nextPlace = new int[count + 1];
-        for (int node = count - 1; node >= 0; node--) {
-            descendants[nodes.get(node).parent() + 1] += descendants[node + 1] + 1;
-        }
-        int[] first = new int[count];
-        int[] last = new int[count];
-        for (int node = 0; node < count; node++) {
-            int parent = nodes.get(node).parent() + 1;
-            first[node] = nextPlace[parent];
-            last[node] = first[node] + descendants[node + 1];
-            nextPlace[parent] = last[node] + 1;
-            nextPlace[node + 1] = first[node] + 1;
-        }
-        return new Intervals(first, last);
+    /** For each of these nodes, itself and its ancestors. */
+    List<BitSet> lineages(int from, int to) {
+        return lineages.of(from, to);
     }
 
     /** How many tokens two sequences share from their start. */
