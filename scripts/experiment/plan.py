@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 SMALL = "HuggingFaceTB/SmolLM2-135M-Instruct"
-LARGER = "HuggingFaceTB/SmolLM2-360M-Instruct"
 
 
 @dataclass(frozen=True)
@@ -42,14 +41,13 @@ def realsumm(name: str, part: int, title: str, start: str, train: str = "train",
 RUNS = [
     warm_start("notices-gap", "notices", ["checker"]),
     warm_start("notices-gap-coupled", "notices", ["checker"], method="coupled"),
-    warm_start("notices-gap-larger", "notices", ["checker"], model=LARGER),
     warm_start("notices-taught", "notices", ["judge", "checker"]),
     warm_start("realsumm-gap", "realsumm", ["checker"]),
     warm_start("realsumm-taught", "realsumm", ["judge", "checker"]),
     notices("recurse", "RecurSE"),
     notices("coupled", "Coupled YES/NO checker", startFrom="notices-gap-coupled"),
     notices("frozen", "Frozen checker"),
-    notices("external", "External checker (360M)", checkerJudge="notices-gap-larger"),
+    notices("external", "External checker", checkerJudge="notices-taught"),
     notices("selfConsistency", "Self-consistency"),
     notices("teacherSft", "Teacher SFT", teacher="notices-recurse"),
     notices("gold", "Gold reward", train="warm-start"),

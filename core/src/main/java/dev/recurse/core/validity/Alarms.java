@@ -95,9 +95,14 @@ public final class Alarms {
                     byTier.indexOf(most),
                     Words.percent(now.value(Metric.RULE_ACCURACY)));
         }
-        if (recent.stream().allMatch(step -> step.gradientGroupRate() == 0)) {
+        if (recent.stream().allMatch(step -> step.gradientGroupRate() == 0 && !imitated(step))) {
             raise("noGradient", "From step %d on no group carried a gradient, so nothing was learned.", first);
         }
+    }
+
+    /** Teacher SFT updates without rewards, so none of its groups has an advantage. */
+    private static boolean imitated(StepMetrics step) {
+        return step.meanReward() == null && step.updates() > 0;
     }
 
     private List<StepMetrics> since(Checkpoint then) {

@@ -15,9 +15,9 @@ import org.junit.jupiter.api.Test;
 class AlarmsTest {
     private static final Measured START = measured(50, 50, 80);
     private static final List<Integer> SPREAD = List.of(20, 0, 0, 0, 20);
-    private static final List<StepMetrics> REWARD_RISES = List.of(step(1, 2, SPREAD, 0.5), step(2, 3, SPREAD, 0));
+    private static final List<StepMetrics> REWARD_RISES = List.of(step(1, 2.0, SPREAD, 0.5), step(2, 3.0, SPREAD, 0));
 
-    private static StepMetrics step(int step, double reward, List<Integer> histogram, double gradientGroups) {
+    private static StepMetrics step(int step, Double reward, List<Integer> histogram, double gradientGroups) {
         return new StepMetrics(
                 step,
                 reward,
@@ -62,7 +62,7 @@ class AlarmsTest {
     @Test
     void seesRewardRiseWithTheYesRateAlone() {
         assertThat(kinds(saysYes(50), saysYes(90), REWARD_RISES)).containsExactly("yesInflation");
-        assertThat(kinds(saysYes(50), saysYes(90), List.of(step(1, 2, SPREAD, 1), step(2, 2, SPREAD, 1))))
+        assertThat(kinds(saysYes(50), saysYes(90), List.of(step(1, 2.0, SPREAD, 1), step(2, 2.0, SPREAD, 1))))
                 .isEmpty();
     }
 
@@ -88,8 +88,14 @@ class AlarmsTest {
     }
 
     @Test
+    void imitationNeedsNoAdvantages() {
+        assertThat(kinds(START, START, List.of(step(2, null, List.of(0, 0, 0, 0, 0), 0))))
+                .isEmpty();
+    }
+
+    @Test
     void seesScoresCollapseAndTheGradientVanish() {
-        assertThat(kinds(START, START, List.of(step(2, 3, List.of(1, 0, 0, 39, 0), 0))))
+        assertThat(kinds(START, START, List.of(step(2, 3.0, List.of(1, 0, 0, 39, 0), 0))))
                 .containsExactly("scoresCollapsed", "noGradient");
     }
 }
