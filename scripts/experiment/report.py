@@ -47,7 +47,7 @@ def selection_table(results: dict[str, Any]) -> str:
     """Greedy test accuracy at every checkpoint, and what PAV's choice lost against the best of them."""
     rows, steps = [], []
     for run in RUNS:
-        if run.tests_every_checkpoint and run.name in results:
+        if run.name in results and "testAccuracy" in results[run.name]["curve"][0]:
             tested = {point["step"]: 100 * point["testAccuracy"] for point in results[run.name]["curve"]}
             selected = results[run.name]["selectedStep"]
             cells = [f"**{value:.1f}**" if step == selected else f"{value:.1f}" for step, value in tested.items()]
@@ -68,7 +68,7 @@ def draw(picture: Path, results: dict[str, Any]) -> None:
     tasks = {1: "Notices, planted gap", 2: "realsumm, planted gap", 3: "realsumm, both roles taught"}
     done = {part: [run for run in RUNS if run.part == part and run.name in results] for part in tasks}
     parts = [part for part in tasks if done[part]]
-    figure = Figure(figsize=(4.6 * len(parts), 6), layout="constrained")
+    figure = Figure(figsize=(4.6 * len(parts), 7), layout="constrained")
     panels = figure.subplots(2, len(parts), sharex="col", squeeze=False)
     for column, part in enumerate(parts):
         for height, (field, name) in enumerate([("pav", "PAV"), ("greedyAccuracy", "Greedy validation accuracy")]):
@@ -82,6 +82,6 @@ def draw(picture: Path, results: dict[str, Any]) -> None:
             panel.set_ylabel(name)
             panel.grid(alpha=0.3)
         panels[0][column].set_title(tasks[part])
-        panels[0][column].legend(fontsize="small")
+        panels[1][column].legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2)
         panels[1][column].set_xlabel("Step (a dot marks PAV's choice)")
     figure.savefig(picture, dpi=110)
