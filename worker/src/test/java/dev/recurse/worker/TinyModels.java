@@ -21,7 +21,7 @@ public final class TinyModels implements AutoCloseable {
     public static final Path FOLDER = Path.of(System.getProperty("recurse.root"), "fixtures", "models");
 
     public final Device device = Device.open(new DeviceSettings(
-            "cpu", "float32", 1, DataSize.ofMegabytes(64), DataSize.ofMegabytes(64), 1, DataSize.ofBytes(0)));
+            "cpu", "float32", 1, "auto", DataSize.ofMegabytes(64), DataSize.ofMegabytes(64), 1, DataSize.ofBytes(0)));
     public final ModelSource source =
             new ModelSource(ModelHub.fromEnvironment(), new ModelSettings(List.of(FOLDER.toString()), List.of()));
     public final BaseModel base = source.pin(FOLDER.resolve("llama").toString());

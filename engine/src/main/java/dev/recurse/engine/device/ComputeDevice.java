@@ -1,13 +1,12 @@
 package dev.recurse.engine.device;
 
+import static java.util.Objects.requireNonNull;
+
 import ai.djl.engine.Engine;
 import ai.djl.engine.EngineException;
 import ai.djl.pytorch.jni.JniUtils;
 import ai.djl.util.cuda.CudaUtils;
 import dev.recurse.engine.checkpoint.ModelException;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -15,6 +14,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A CPU or one GPU, with the dtype that models compute in there. All work on a device belongs on one thread. */
 public final class ComputeDevice implements AutoCloseable {
@@ -27,12 +27,16 @@ public final class ComputeDevice implements AutoCloseable {
 
     private final String name;
     private final Dtype dtype;
-    private final boolean packsWeights;
+    private final WeightLayout layout;
+    private final @Nullable FusedLibrary fused;
+    private final int threads;
 
-    private ComputeDevice(String name, Dtype dtype, boolean packsWeights) {
+    private ComputeDevice(String name, Dtype dtype, WeightLayout layout, @Nullable FusedLibrary fused, int threads) {
         this.name = name;
         this.dtype = dtype;
-        this.packsWeights = packsWeights;
+        this.layout = layout;
+        this.fused = fused;
+        this.threads = threads;
     }
 
     /**
@@ -41,8 +45,9 @@ public final class ComputeDevice implements AutoCloseable {
      * @param device auto, cpu, cuda or cuda:N
      * @param dtype float32, bfloat16, or auto for bfloat16 where the hardware has it
      * @param threads for the CPU's kernels, in the whole process; 0 for all cores
+     * @param compiler for the CPU's fused kernels: none, a command that must work, or auto for {@code cc} if that does
      */
-    public static ComputeDevice open(String device, String dtype, int threads) {
+    public static ComputeDevice open(String device, String dtype, int threads, String compiler) {
         Matcher name = NAME.matcher(device);
         if (!name.matches()) {
             throw new ModelException("Unknown device '%s'. Use auto, cpu, cuda or cuda:N.".formatted(device));
@@ -56,10 +61,11 @@ public final class ComputeDevice implements AutoCloseable {
             // A CUDA build of libtorch may not load at all on a node that has no driver.
             throw new ModelException("The device '%s' cannot be used. %s".formatted(device, e.getMessage()), e);
         }
-        JniUtils.setNumThreads(threads == 0 ? Runtime.getRuntime().availableProcessors() : threads);
+        int cores = threads == 0 ? Runtime.getRuntime().availableProcessors() : threads;
+        JniUtils.setNumThreads(cores);
         int gpus = Engine.getEngine("PyTorch").getGpuCount();
         if (device.equals("cpu") || (device.equals("auto") && gpus == 0)) {
-            return cpu(dtype);
+            return cpu(dtype, cores, compiler);
         }
         int index = name.group(1) == null ? 0 : Integer.parseInt(name.group(1));
         if (index >= gpus) {
@@ -68,10 +74,10 @@ public final class ComputeDevice implements AutoCloseable {
                     .formatted(device, gpus));
         }
         boolean bfloat16 = Integer.parseInt(CudaUtils.getComputeCapability(index)) >= FIRST_BFLOAT16_CAPABILITY;
-        return new ComputeDevice("cuda:" + index, choose(dtype, bfloat16), false);
+        return new ComputeDevice("cuda:" + index, choose(dtype, bfloat16), WeightLayout.PLAIN, null, cores);
     }
 
-    private static ComputeDevice cpu(String dtypeName) {
+    private static ComputeDevice cpu(String dtypeName, int threads, String compiler) {
         boolean oneDnn = Set.of("amd64", "x86_64").contains(System.getProperty("os.arch"));
         boolean oneDnnBfloat16 = false;
         try (var answer = ONEDNN_HAS_BFLOAT16.call(0)) {
@@ -79,17 +85,14 @@ public final class ComputeDevice implements AutoCloseable {
         } catch (EngineException builtWithoutOneDnn) {
             oneDnn = false;
         }
-        Dtype dtype = choose(dtypeName, oneDnnBfloat16 && cpuHasBfloat16());
-        return new ComputeDevice("cpu", dtype, oneDnn && (dtype == Dtype.FLOAT32 || oneDnnBfloat16));
-    }
-
-    /** oneDNN also emulates bfloat16 on older AVX-512, where float32 is faster. */
-    private static boolean cpuHasBfloat16() {
-        try (Stream<String> lines = Files.lines(Path.of("/proc/cpuinfo"))) {
-            return lines.anyMatch(line -> line.contains("avx512_bf16") || line.contains("amx_bf16"));
-        } catch (IOException notLinux) {
-            return false;
+        Dtype dtype = choose(dtypeName, oneDnnBfloat16 && Cpu.hasBfloat16());
+        FusedLibrary fused = FusedLibrary.find(compiler, dtype).orElse(null);
+        WeightLayout layout =
+                oneDnn && (dtype == Dtype.FLOAT32 || oneDnnBfloat16) ? WeightLayout.ONEDNN : WeightLayout.PLAIN;
+        if (fused != null && !(dtype == Dtype.BFLOAT16 && Cpu.hasMatrixUnit())) {
+            layout = WeightLayout.PANELS;
         }
+        return new ComputeDevice("cpu", dtype, layout, fused, threads);
     }
 
     private static Dtype choose(String dtype, boolean hasBfloat16) {
@@ -119,19 +122,41 @@ public final class ComputeDevice implements AutoCloseable {
         return name.startsWith("cuda");
     }
 
-    /** Whether frozen weights are held in oneDNN's blocked layout. */
-    public boolean packsWeights() {
-        return packsWeights;
+    public WeightLayout layout() {
+        return layout;
     }
 
-    /** The same device with plain matrix products, as a GPU or an ARM processor runs them. */
+    /** Whether a frozen matrix is a copy in another layout, as its transpose then is too. */
+    public boolean packsWeights() {
+        return layout != WeightLayout.PLAIN;
+    }
+
+    /** Whether it runs {@link FusedKernel}s in place of their twins. */
+    public boolean fuses() {
+        return fused != null;
+    }
+
+    FusedLibrary fusedLibrary() {
+        return requireNonNull(fused, "The device has no fused kernels");
+    }
+
+    public int threads() {
+        return threads;
+    }
+
+    /** The same device with its matrices in another layout that it has the code for. */
+    public ComputeDevice with(WeightLayout other) {
+        return new ComputeDevice(name, dtype, other, fused, threads);
+    }
+
+    /** The same device with plain matrix products and no fused kernels, as a GPU or an ARM processor runs. */
     public ComputeDevice withPlainWeights() {
-        return new ComputeDevice(name, dtype, false);
+        return new ComputeDevice(name, dtype, WeightLayout.PLAIN, null, threads);
     }
 
     /** Another device of this kind. The parts of a CPU share its memory, and count as apart all the same. */
     public ComputeDevice sibling(int index) {
-        return new ComputeDevice((isGpu() ? "cuda:" : "cpu:") + index, dtype, packsWeights);
+        return new ComputeDevice((isGpu() ? "cuda:" : "cpu:") + index, dtype, layout, fused, threads);
     }
 
     /** This device, and as many other GPUs of the node as make {@code count}. */
@@ -150,7 +175,7 @@ public final class ComputeDevice implements AutoCloseable {
 
     /** The CPU beside this device, as a place to keep tensors. */
     public ComputeDevice host() {
-        return isGpu() ? new ComputeDevice("cpu", Dtype.FLOAT32, false) : this;
+        return isGpu() ? new ComputeDevice("cpu", Dtype.FLOAT32, WeightLayout.PLAIN, null, threads) : this;
     }
 
     public boolean sameAs(ComputeDevice other) {

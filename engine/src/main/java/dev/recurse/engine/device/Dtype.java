@@ -14,6 +14,15 @@ public enum Dtype {
         this.bytes = bytes;
     }
 
+    static Dtype of(int code) {
+        for (Dtype dtype : values()) {
+            if (dtype.code == code) {
+                return dtype;
+            }
+        }
+        throw new IllegalArgumentException("The engine has no use for libtorch's dtype " + code);
+    }
+
     /** What a {@link Kernel} calls it. */
     public int code() {
         return code;

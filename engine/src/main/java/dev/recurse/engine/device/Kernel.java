@@ -55,7 +55,7 @@ public final class Kernel {
 
     private static IValue convert(Object argument) {
         if (argument instanceof Tensor tensor) {
-            return tensor.value;
+            return tensor.value();
         } else if (argument instanceof Integer || argument instanceof Long) {
             return IValue.from(((Number) argument).longValue());
         } else if (argument instanceof Double number) {
@@ -65,8 +65,7 @@ public final class Kernel {
         } else if (argument instanceof String text) {
             return IValue.from(text);
         } else if (argument instanceof Tensor[] list) {
-            return IValue.listFrom(
-                    Arrays.stream(list).map(tensor -> tensor.value).toArray(IValue[]::new));
+            return IValue.listFrom(Arrays.stream(list).map(Tensor::value).toArray(IValue[]::new));
         } else if (argument instanceof long[] list) {
             return IValue.listFrom(list);
         } else if (argument instanceof double[] list) {

@@ -3,6 +3,7 @@ package dev.recurse.engine.device;
 import ai.djl.Device;
 import ai.djl.engine.Engine;
 import ai.djl.ndarray.NDArray;
+import ai.djl.pytorch.engine.PtNDArray;
 import ai.djl.pytorch.engine.PtNDManager;
 import ai.djl.pytorch.engine.PtSymbolBlock;
 import ai.djl.pytorch.jni.IValue;
@@ -58,6 +59,18 @@ final class Libtorch {
             return JniUtils.loadModule(start(), new ByteArrayInputStream(archive), false, false);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
+        }
+    }
+
+    static IValue valueOf(long handle) {
+        try (PtNDArray array = new PtNDArray(start(), TorchC.share(handle))) {
+            return IValue.from(array);
+        }
+    }
+
+    static Extent extent(IValue tensor) {
+        try (PtNDArray array = tensor.toTensor(start())) {
+            return TorchC.extent(array.getHandle());
         }
     }
 

@@ -11,6 +11,8 @@ final class ProcessTuning {
     private static final int M_TRIM_THRESHOLD = -1;
     private static final int M_TOP_PAD = -2;
     private static final int M_MMAP_THRESHOLD = -3;
+    private static final int MADV_HUGEPAGE = 14;
+    private static final long HUGE_PAGE_BYTES = 2 << 20;
 
     private ProcessTuning() {}
 
@@ -30,6 +32,14 @@ final class ProcessTuning {
         // they grow to about 400 MB, though a shape seldom returns after its pass.
         call("setenv", "ONEDNN_PRIMITIVE_CACHE_CAPACITY", "256", 0);
         call("setenv", "LRU_CACHE_CAPACITY", "256", 0);
+    }
+
+    /** For memory that holds at least one. It then costs fewer faults, and a pass over it fewer look-ups. */
+    static void preferHugePages(long address, long bytes) {
+        if (bytes >= 2 * HUGE_PAGE_BYTES) {
+            long first = (address + HUGE_PAGE_BYTES - 1) & -HUGE_PAGE_BYTES;
+            call("madvise", first, ((address + bytes) & -HUGE_PAGE_BYTES) - first, MADV_HUGEPAGE);
+        }
     }
 
     static void returnFreeMemory() {

@@ -1,9 +1,11 @@
 package dev.recurse.engine.device;
 
 import ai.djl.pytorch.jni.IValue;
+import com.sun.jna.Pointer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Runs kernels and owns their results. Native memory is freed when its scope closes, never by the collector. */
 public final class Scope implements AutoCloseable {
@@ -33,9 +35,15 @@ public final class Scope implements AutoCloseable {
               return torch.to(x, torch.device(device), dtype, False, True)
             """);
 
+    private static final Kernel CONTIGUOUS = new Kernel("""
+            def contiguous(x: Tensor) -> Tensor:
+              return x.contiguous()
+            """);
+
     private final ComputeDevice device;
     private final List<Tensor> tensors = new ArrayList<>();
     private final List<Scope> children = new ArrayList<>();
+    private final Slabs slabs = new Slabs();
 
     Scope(ComputeDevice device) {
         this.device = device;
@@ -94,6 +102,28 @@ public final class Scope implements AutoCloseable {
         launch(kernel, arguments).close();
     }
 
+    /** Runs a fused kernel. It reads a view that has gaps from a copy, and so must not be given one to write in. */
+    public void run(FusedKernel kernel, Object... arguments) {
+        checkDevices(arguments);
+        try (Scope copies = device.scope()) {
+            for (int i = 0; i < arguments.length; i++) {
+                if (arguments[i] instanceof Tensor tensor && !tensor.extent().contiguous()) {
+                    arguments[i] = copies.call(CONTIGUOUS, tensor);
+                }
+            }
+            kernel.call(device, arguments);
+        }
+    }
+
+    /** Runs a fused kernel that takes its result first, and returns that. */
+    public Tensor fill(FusedKernel kernel, Tensor result, Object... arguments) {
+        Object[] all = new Object[arguments.length + 1];
+        all[0] = result;
+        System.arraycopy(arguments, 0, all, 1, arguments.length);
+        run(kernel, all);
+        return result;
+    }
+
     /** Checked here and not left to libtorch, so that a machine with no GPU finds a misplaced tensor too. */
     private IValue launch(Kernel kernel, Object[] arguments) {
         checkDevices(arguments);
@@ -116,16 +146,66 @@ public final class Scope implements AutoCloseable {
     }
 
     public Tensor longs(long[] values) {
-        return call(INTS, values, device.name());
+        Tensor made = allocated(TorchC.INT64, Long.BYTES, values.length);
+        if (made == null) {
+            return call(INTS, values, device.name());
+        }
+        memory(made).write(0, values, 0, values.length);
+        return made;
     }
 
     /** A float32 vector. */
     public Tensor floats(double... values) {
-        return call(FLOATS, values, device.name());
+        Tensor made = allocated(Dtype.FLOAT32.code(), Float.BYTES, values.length);
+        if (made == null) {
+            return call(FLOATS, values, device.name());
+        }
+        float[] rounded = new float[values.length];
+        for (int i = 0; i < values.length; i++) {
+            rounded[i] = (float) values[i];
+        }
+        memory(made).write(0, rounded, 0, rounded.length);
+        return made;
     }
 
     public Tensor empty(Dtype dtype, long... shape) {
-        return call(EMPTY, shape, dtype.code(), device.name(), false);
+        Tensor made = allocated(dtype.code(), dtype.bytes(), shape);
+        return made == null ? call(EMPTY, shape, dtype.code(), device.name(), false) : made;
+    }
+
+    /**
+     * Between fused kernels, a call of TorchScript would cost as much as some of them. Elsewhere this gives nothing, and
+     * so it does if memory is short, which TorchScript then reports.
+     */
+    private @Nullable Tensor allocated(int dtype, int elementBytes, long... shape) {
+        long handle = device.fuses() ? TorchC.allocate(dtype, shape) : 0;
+        if (handle == 0) {
+            return null;
+        }
+        Extent extent = new Extent(TorchC.address(handle), shape, elementBytes, true);
+        ProcessTuning.preferHugePages(extent.address(), extent.rows() * extent.width() * elementBytes);
+        return adopt(new Tensor(handle, extent, this));
+    }
+
+    private static Pointer memory(Tensor tensor) {
+        return new Pointer(tensor.extent().address());
+    }
+
+    /** For a fused kernel's result. */
+    public Tensor emptyLike(Tensor other) {
+        return empty(other.extent().dtype(), other.extent().shape());
+    }
+
+    /** An empty matrix for a fused kernel, which every pass will read and which lasts as long as this scope. */
+    public Tensor lasting(long rows, long columns) {
+        return slabs.matrix(this, rows, columns);
+    }
+
+    /** A table of 32-bit words for a fused kernel: integers, or the bits of float32 numbers. */
+    public Tensor words(int[] words, int rows) {
+        Tensor table = empty(Dtype.FLOAT32, rows, words.length / rows);
+        memory(table).write(0, words, 0, words.length / rows * rows);
+        return table;
     }
 
     public Tensor zeros(Dtype dtype, long... shape) {
@@ -139,6 +219,10 @@ public final class Scope implements AutoCloseable {
 
     /** Copies a tensor's elements out, in row-major order. */
     public float[] read(Tensor tensor) {
+        Extent extent = tensor.device().fuses() ? tensor.extent() : null;
+        if (extent != null && extent.contiguous() && extent.elementBytes() == Float.BYTES) {
+            return memory(tensor).getFloatArray(0, Math.toIntExact(extent.rows() * extent.width()));
+        }
         try (IValue host = TO_HOST.call(tensor)) {
             return Libtorch.floats(host);
         }
@@ -165,5 +249,6 @@ public final class Scope implements AutoCloseable {
             }
         }
         tensors.clear();
+        slabs.forget();
     }
 }

@@ -1,5 +1,7 @@
 package dev.recurse.engine.generate;
 
+import dev.recurse.engine.device.Dtype;
+import dev.recurse.engine.device.FusedKernel;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -34,6 +36,8 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
                 tokens = scaled.max(-1, True)[1]
               return torch.cat([torch.to(tokens, 6), probabilities.gather(1, tokens).log_()], 1)
             """);
+
+    private static final FusedKernel FUSED_SAMPLE = FusedKernel.light("sample");
 
     /** A span of a cohort's tree. */
     record Work(Cohort cohort, Span span) {}
@@ -97,18 +101,30 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
             Tensor rows = Rows.of(
                     scope, hidden, scope.ints(draws.stream().mapToInt(Draw::row).toArray()));
             List<Reply> replies = draws.stream().map(Draw::reply).toList();
-            float[] drawn = scope.read(scope.call(
-                    SAMPLE,
-                    model.head().all(scope, rows).value(),
-                    scope.floats(
-                            replies.stream().mapToDouble(Reply::temperature).toArray()),
-                    scope.floats(
-                            replies.stream().mapToDouble(Reply::nextUniform).toArray()),
-                    replies.stream().anyMatch(reply -> reply.temperature() == 0),
-                    replies.stream().anyMatch(reply -> reply.temperature() != 0)));
+            float[] drawn =
+                    scope.read(sample(scope, model.head().all(scope, rows).value(), replies));
             for (int i = 0; i < replies.size(); i++) {
                 replies.get(i).accept((int) drawn[2 * i], drawn[2 * i + 1]);
             }
         }
+    }
+
+    /** For each reply, its token and that token's log-probability. */
+    private static Tensor sample(Scope scope, Tensor logits, List<Reply> replies) {
+        Tensor temperatures =
+                scope.floats(replies.stream().mapToDouble(Reply::temperature).toArray());
+        Tensor uniforms =
+                scope.floats(replies.stream().mapToDouble(Reply::nextUniform).toArray());
+        if (scope.device().fuses()) {
+            return scope.fill(
+                    FUSED_SAMPLE, scope.empty(Dtype.FLOAT32, replies.size(), 2), logits, temperatures, uniforms);
+        }
+        return scope.call(
+                SAMPLE,
+                logits,
+                temperatures,
+                uniforms,
+                replies.stream().anyMatch(reply -> reply.temperature() == 0),
+                replies.stream().anyMatch(reply -> reply.temperature() != 0));
     }
 }

@@ -18,10 +18,6 @@ public final class Adapter implements AutoCloseable {
               up = torch.block_diag(b.t().split_with_sizes(outputs, 1))
               return torch.to(down, dtype, False, True), torch.to(up, dtype).contiguous()
             """);
-    private static final Kernel TRANSPOSE = new Kernel("""
-            def transposed_factor(factor: Tensor) -> Tensor:
-              return factor.t().contiguous()
-            """);
 
     /**
      * The update of a fused linear layer is {@code x down^T up}.
@@ -38,6 +34,7 @@ public final class Adapter implements AutoCloseable {
     private final long bytes;
     private final Map<LinearSpec, Factors> factors = new HashMap<>();
     private final Map<LinearSpec, Packed> packed = new HashMap<>();
+    private final Map<LinearSpec, Packed> packedBack = new HashMap<>();
 
     /** Copies the weights, which may then change. */
     public Adapter(ComputeDevice device, LoraLayout layout, Tensor weights) {
@@ -78,12 +75,18 @@ public final class Adapter implements AutoCloseable {
     }
 
     Packed packed(LinearSpec linear) {
-        return packed.computeIfAbsent(linear, unused -> {
-            Factors plain = factors(linear);
-            try (Tensor up = scope.call(TRANSPOSE, plain.up())) {
-                return new Packed(Matrix.of(scope, plain.down(), scope.absent()), Matrix.of(scope, up, scope.absent()));
-            }
-        });
+        return packed.computeIfAbsent(
+                linear, unused -> pack(factors(linear).down(), factors(linear).up()));
+    }
+
+    /** For the way back, which goes through the factors in the other order. */
+    Packed packedBack(LinearSpec linear) {
+        return packedBack.computeIfAbsent(
+                linear, unused -> pack(factors(linear).up(), factors(linear).down()));
+    }
+
+    private Packed pack(Tensor first, Tensor second) {
+        return new Packed(Matrix.of(scope, first, scope.absent()), Matrix.ofTranspose(scope, second));
     }
 
     @Override

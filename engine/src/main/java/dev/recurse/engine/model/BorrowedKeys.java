@@ -35,9 +35,13 @@ record BorrowedKeys(AttentionKind kind, RmsNorm queryNorm) implements Layer {
 
     @Override
     public Traced apply(Scope scope, Tensor projected, Pass pass) {
-        return Rows.splitHeads(scope, projected, kind.heads().size())
-                .then(heads -> queryNorm.apply(scope, heads))
-                .then(normed -> pass.rotary(kind).apply(scope, normed))
+        int size = kind.heads().size();
+        Traced normed = Rows.splitHeads(scope, projected, size).then(heads -> queryNorm.apply(scope, heads));
+        if (scope.device().fuses()) {
+            return normed.then(heads -> Rows.joinHeads(scope, heads, size))
+                    .then(queries -> FusedAttention.withBorrowedKeys(scope, pass, kind, queries));
+        }
+        return normed.then(heads -> pass.rotary(kind).apply(scope, heads))
                 .then(queries -> attend(scope, queries, pass));
     }
 

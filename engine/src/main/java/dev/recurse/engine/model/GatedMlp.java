@@ -1,5 +1,6 @@
 package dev.recurse.engine.model;
 
+import dev.recurse.engine.device.FusedKernel;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -26,6 +27,9 @@ record GatedMlp(Linear gateAndUp, Linear down, boolean gelu) implements Layer {
                 torch.silu_backward(dy.mul_(up), gate, grad_input=d_gate)
               return d_both
             """);
+
+    private static final FusedKernel FUSED_FORWARD = FusedKernel.light("glu");
+    private static final FusedKernel FUSED_BACKWARD = FusedKernel.light("glu_backward");
 
     record Spec(String prefix, int hiddenSize, int innerSize, boolean biased, boolean gelu) implements BlockSpec {
         @Override
@@ -54,8 +58,19 @@ record GatedMlp(Linear gateAndUp, Linear down, boolean gelu) implements Layer {
     public Traced apply(Scope scope, Tensor x, Pass pass) {
         return gateAndUp
                 .apply(scope, x, pass)
-                .then(both -> new Traced(
-                        scope.call(FORWARD, both, gelu), (back, dy, gradients) -> back.call(BACKWARD, dy, both, gelu)))
+                .then(both -> gated(scope, both))
                 .then(inner -> down.apply(scope, inner, pass));
+    }
+
+    private Traced gated(Scope scope, Tensor both) {
+        if (!scope.device().fuses()) {
+            return new Traced(
+                    scope.call(FORWARD, both, gelu), (back, dy, gradients) -> back.call(BACKWARD, dy, both, gelu));
+        }
+        Tensor inner = scope.empty(
+                scope.device().computeType(), both.extent().rows(), down.spec().inputs());
+        return new Traced(
+                scope.fill(FUSED_FORWARD, inner, both, gelu),
+                (back, dy, gradients) -> back.fill(FUSED_BACKWARD, back.emptyLike(both), dy, both, gelu));
     }
 }

@@ -3,6 +3,7 @@ package dev.recurse.engine.model;
 import static java.util.Objects.requireNonNull;
 
 import dev.recurse.engine.device.ComputeDevice;
+import dev.recurse.engine.device.FusedKernel;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -44,7 +45,24 @@ public final class Gradients implements AutoCloseable {
               return sum.index_add_(0, rows, torch.to(part, 6).reshape([rows.size(0), -1]))
             """);
 
-    private record LowRank(LoraLayout layout, Tensor sum) {}
+    private static final FusedKernel ADD_FACTOR = FusedKernel.heavy("add_factor_gradient");
+
+    private record LowRank(LoraLayout layout, Tensor sum) {
+        void addFused(Scope scope, LinearSpec linear, Tensor x, Tensor dNarrow, Tensor narrow, Tensor dy) {
+            int rank = layout.peft().rank();
+            int ranks = rank * linear.members().size();
+            long at = layout.offset(linear);
+            scope.run(ADD_FACTOR, sum, at, 1.0, dNarrow, 0, ranks, x, 0, linear.inputs(), true);
+            at += (long) ranks * linear.inputs();
+            double scale = layout.peft().scale();
+            for (int i = 0, column = 0; i < linear.members().size(); i++) {
+                int outputs = linear.members().get(i).outputs();
+                scope.run(ADD_FACTOR, sum, at, scale, narrow, i * rank, rank, dy, column, outputs, false);
+                at += (long) rank * outputs;
+                column += outputs;
+            }
+        }
+    }
 
     private final Scope scope;
     private final @Nullable LowRank lowRank;
@@ -85,6 +103,10 @@ public final class Gradients implements AutoCloseable {
     /** Adds the gradients of one layer's factors, given the input and the result's gradient of each. */
     void addLowRank(Scope back, LinearSpec linear, Tensor x, Tensor dNarrow, Tensor narrow, Tensor dy) {
         LoraLayout layout = requireNonNull(lowRank).layout();
+        if (back.device().fuses()) {
+            lowRank.addFused(back, linear, x, dNarrow, narrow, dy);
+            return;
+        }
         back.run(
                 ADD_LOW_RANK,
                 lowRank.sum(),

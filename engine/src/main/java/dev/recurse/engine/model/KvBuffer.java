@@ -15,8 +15,11 @@ import org.jspecify.annotations.Nullable;
  * sequence can branch from any of them.
  */
 public final class KvBuffer implements AutoCloseable {
-    /** Keeps every head's keys equally aligned whatever the capacity. A BLAS may round otherwise if they are not. */
-    private static final int GRAIN = 16;
+    /**
+     * Holds whole blocks of the fused kernels, which order the tokens within each in their own way. It also keeps every
+     * head's keys equally aligned whatever the capacity, without which a BLAS may round otherwise.
+     */
+    private static final int GRAIN = 32;
 
     private static final Kernel COPY = new Kernel("""
             def copy_prefix(target: Tensor, source: Tensor, tokens: int) -> Tensor:
@@ -24,16 +27,18 @@ public final class KvBuffer implements AutoCloseable {
             """);
 
     private final Scope scope;
+    private final long capacity;
     private final Map<AttentionKind, Tensor> tensors = new HashMap<>();
     private final @Nullable StateBuffer states;
 
     public KvBuffer(LanguageModel model, long tokens, int sequences) {
         Architecture architecture = model.config().architecture;
         scope = model.device().scope();
+        capacity = rounded(tokens);
         try {
             for (AttentionKind kind : architecture.attentionKinds()) {
                 Attention.Heads heads = kind.heads();
-                long[] shape = {kind.cachedLayers(), 2, heads.keys(), rounded(tokens), heads.size()};
+                long[] shape = {kind.cachedLayers(), 2, heads.keys(), capacity, heads.size()};
                 tensors.put(kind, scope.empty(model.device().computeType(), shape));
             }
             Recurrence recurrence = architecture.recurrence();
@@ -57,13 +62,13 @@ public final class KvBuffer implements AutoCloseable {
         return bytes(model, tokens, 1);
     }
 
-    private static long rounded(long tokens) {
+    static long rounded(long tokens) {
         return (tokens + GRAIN - 1) / GRAIN * GRAIN;
     }
 
     /** A recurrent model's source must hold the state after the last of these tokens. */
     public void copyPrefix(KvBuffer source, int tokens) {
-        tensors.forEach((kind, tensor) -> scope.run(COPY, tensor, source.tensor(kind), tokens));
+        tensors.forEach((kind, tensor) -> scope.run(COPY, tensor, source.tensor(kind), rounded(tokens)));
         if (states != null) {
             states.copy(scope, source.states(), tokens - 1);
         }
@@ -71,6 +76,18 @@ public final class KvBuffer implements AutoCloseable {
 
     StateBuffer states() {
         return requireNonNull(states);
+    }
+
+    long capacity() {
+        return capacity;
+    }
+
+    /** For a fused kernel that will write so many tokens there. */
+    long address(AttentionKind kind, int tokens) {
+        if (tokens > capacity) {
+            throw new IllegalArgumentException("A cache of %d tokens cannot take %d".formatted(capacity, tokens));
+        }
+        return tensor(kind).extent().address();
     }
 
     Tensor tensor(AttentionKind kind) {

@@ -2,7 +2,6 @@ package dev.recurse.engine.model;
 
 import dev.recurse.engine.checkpoint.PeftConfig;
 import dev.recurse.engine.device.ComputeDevice;
-import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import java.nio.file.Path;
@@ -18,11 +17,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A decoder-only transformer's unchanging weights. Adapters, batchers and trainers share one. */
 public final class LanguageModel implements AutoCloseable {
-    private static final Kernel EMBED = new Kernel("""
-            def embed(table: Tensor, tokens: Tensor) -> Tensor:
-              return torch.to(table.index_select(0, tokens), 6)
-            """);
-
     private record Stage(ComputeDevice device, Layer layer) {}
 
     private final Scope weights;
@@ -103,7 +97,7 @@ public final class LanguageModel implements AutoCloseable {
      */
     public Tensor forward(Scope scope, List<Span> spans, int[] wanted, @Nullable Adapter adapter) {
         Function<ComputeDevice, Pass> passes = passes(scope, spans, adapter);
-        Tensor x = scope.call(EMBED, embedding, passes.apply(device()).tokens());
+        Tensor x = Rows.widened(scope, embedding, passes.apply(device()).tokens());
         for (Stage stage : stages(scope, wanted)) {
             try (Tensor input = x) {
                 x = forget(stage.layer(), scope.on(stage.device()), input, passes.apply(stage.device()));
@@ -120,7 +114,7 @@ public final class LanguageModel implements AutoCloseable {
     public Traced trace(Scope scope, TokenTree tree, int[] wanted, @Nullable Adapter adapter, boolean checkpointing) {
         Function<ComputeDevice, Pass> passes = passes(scope, List.of(Span.whole(tree)), adapter);
         Tensor tokens = passes.apply(device()).tokens();
-        Tensor x = scope.call(EMBED, embedding, tokens);
+        Tensor x = Rows.widened(scope, embedding, tokens);
         Deque<BiFunction<Tensor, Gradients, Tensor>> wayBack = new ArrayDeque<>();
         for (Stage placed : stages(scope, wanted)) {
             Layer stage = placed.layer();

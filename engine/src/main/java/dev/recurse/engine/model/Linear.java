@@ -22,23 +22,34 @@ record Linear(LinearSpec spec, Matrix matrix) implements Layer {
                 return gradients.transposed(matrix).multiply(back, dy);
             });
         }
-        Adapter.Factors factors = adapter.factors(spec);
-        Tensor y;
-        Tensor narrow;
-        if (scope.device().packsWeights() && pass.decodes()) {
-            Adapter.Packed packed = adapter.packed(spec);
-            Tensor[] both = matrix.multiplyAdapted(scope, x, packed.down(), packed.up());
-            y = both[0];
-            narrow = both[1];
-        } else {
-            y = matrix.multiply(scope, x);
-            narrow = scope.call(ADD_LOW_RANK, y, x, factors.down(), factors.up());
-        }
-        return new Traced(y, (back, dy, gradients) -> {
-            Tensor dx = gradients.transposed(matrix).multiply(back, dy);
-            Tensor dNarrow = back.call(ADD_LOW_RANK, dx, dy, factors.up(), factors.down());
-            gradients.addLowRank(back, spec, x, dNarrow, narrow, dy);
-            return dx;
+        Tensor[] result = adapted(scope, x, pass, adapter);
+        Tensor narrow = result[1];
+        return new Traced(result[0], (back, dy, gradients) -> {
+            Tensor[] before = adaptedBack(back, dy, gradients.transposed(matrix), adapter);
+            gradients.addLowRank(back, spec, x, before[1], narrow, dy);
+            return before[0];
         });
+    }
+
+    /** Returns the result, and the adapter's narrow middle. */
+    private Tensor[] adapted(Scope scope, Tensor x, Pass pass, Adapter adapter) {
+        if (matrix instanceof PanelMatrix || (scope.device().packsWeights() && pass.decodes())) {
+            Adapter.Packed packed = adapter.packed(spec);
+            return matrix.multiplyAdapted(scope, x, packed.down(), packed.up());
+        }
+        Adapter.Factors factors = adapter.factors(spec);
+        Tensor y = matrix.multiply(scope, x);
+        return new Tensor[] {y, scope.call(ADD_LOW_RANK, y, x, factors.down(), factors.up())};
+    }
+
+    /** Returns the gradients of the input and of the narrow middle. */
+    private Tensor[] adaptedBack(Scope scope, Tensor dy, Matrix transposed, Adapter adapter) {
+        if (transposed instanceof PanelMatrix) {
+            Adapter.Packed packed = adapter.packedBack(spec);
+            return transposed.multiplyAdapted(scope, dy, packed.down(), packed.up());
+        }
+        Adapter.Factors factors = adapter.factors(spec);
+        Tensor dx = transposed.multiply(scope, dy);
+        return new Tensor[] {dx, scope.call(ADD_LOW_RANK, dx, dy, factors.up(), factors.down())};
     }
 }

@@ -1,6 +1,7 @@
 package dev.recurse.engine.model;
 
 import dev.recurse.engine.device.Dtype;
+import dev.recurse.engine.device.FusedKernel;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -27,6 +28,7 @@ public final class OutputHead {
             def some_logits(hidden: Tensor, weight: Tensor, tokens: Tensor) -> Tensor:
               return torch.linear(torch.to(hidden, 6), torch.to(weight.index_select(0, tokens), 6))
             """);
+    private static final FusedKernel FUSED_SOME = FusedKernel.light("some_logits");
     private static final Kernel SOME_BACKWARD = new Kernel("""
             def some_logits_backward(d_logits: Tensor, weight: Tensor, tokens: Tensor) -> Tensor:
               rows = torch.to(weight.index_select(0, tokens), 6)
@@ -73,14 +75,17 @@ public final class OutputHead {
 
     /**
      * At the size of a likely token's logit, bfloat16 has steps of an eighth, which alone would put 0.03 between two
-     * log-probabilities of one token. So each row is moved to near 0 before it is rounded, and back afterwards.
+     * log-probabilities of one token. So a product that must round moves each row to near 0 first, and back afterwards.
      */
     private Tensor logits(Scope scope, Matrix whole, Tensor hidden) {
+        if (whole instanceof PanelMatrix panels) {
+            return panels.multiply(scope, hidden, Dtype.FLOAT32);
+        }
         if (scope.device().computeType() == Dtype.FLOAT32) {
             return whole.multiply(scope, hidden);
         }
         try (Tensor offset = scope.call(OFFSET, hidden, weight, COMMON_TOKENS);
-                Tensor moved = whole.multiplyOnto(scope, offset, hidden)) {
+                Tensor moved = ((TorchMatrix) whole).multiplyOnto(scope, offset, hidden)) {
             return scope.call(WITHOUT_OFFSET, moved, offset);
         }
     }
@@ -88,7 +93,15 @@ public final class OutputHead {
     /** [rows, tokens], in float32, as the gradients of its way back are. */
     public Traced some(Scope scope, Tensor hidden, int[] tokens) {
         Tensor columns = scope.ints(tokens);
-        return cap.after(scope, new Traced(scope.call(SOME, hidden, weight, columns), (back, dy, gradients) -> {
+        Tensor logits = scope.device().fuses()
+                ? scope.fill(
+                        FUSED_SOME,
+                        scope.empty(Dtype.FLOAT32, hidden.extent().rows(), tokens.length),
+                        hidden,
+                        weight,
+                        columns)
+                : scope.call(SOME, hidden, weight, columns);
+        return cap.after(scope, new Traced(logits, (back, dy, gradients) -> {
             if (gradients.ofAllWeights()) {
                 gradients.addRows(back, name, columns, back.call(SOME_WEIGHT_BACKWARD, dy, hidden));
             }

@@ -6,7 +6,7 @@ import dev.recurse.engine.device.Tensor;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The heads of an attention layer whose input holds each row's queries, keys and values. It closes that input. */
+/** The heads of an attention layer whose input holds each row's queries, keys and values. It may close that input. */
 record OwnKeys(
         int layer,
         AttentionKind kind,
@@ -34,9 +34,11 @@ record OwnKeys(
 
     @Override
     public Traced apply(Scope scope, Tensor projected, Pass pass) {
-        Attention.Heads heads = kind.heads();
-        // Queries and keys are treated alike until they meet, so they travel as one tensor.
-        Tensor[] split = scope.callForTuple(SPLIT, projected, heads.queries() + heads.keys(), heads.size());
+        if (scope.device().fuses()) {
+            return allNormed(scope, projected)
+                    .then(heads -> FusedAttention.withOwnKeys(scope, pass, kind, layer, heads, lends));
+        }
+        Tensor[] split = split(scope, projected);
         Traced rotated =
                 normed(scope, headNorm, split[0]).then(x -> pass.rotary(kind).apply(scope, x));
         Traced values = normed(scope, valueNorm, split[1]);
@@ -56,6 +58,27 @@ record OwnKeys(
             }
             Tensor[] parts =
                     back.callForTuple(UNSTACK, own[0], lends ? pass.loans().gradient(kind.loanName()) : own[1]);
+            return back.call(JOIN, rotated.back(back, parts[0], gradients), values.back(back, parts[1], gradients));
+        });
+    }
+
+    /** Queries and keys are treated alike until they meet, so they travel as one tensor. */
+    private Tensor[] split(Scope scope, Tensor rows) {
+        Attention.Heads heads = kind.heads();
+        return scope.callForTuple(SPLIT, rows, heads.queries() + heads.keys(), heads.size());
+    }
+
+    private Traced allNormed(Scope scope, Tensor projected) {
+        if (headNorm == null && valueNorm == null) {
+            return normed(scope, null, projected);
+        }
+        Tensor[] split = split(scope, projected);
+        Traced rotated = normed(scope, headNorm, split[0]);
+        Traced values = normed(scope, valueNorm, split[1]);
+        Tensor joined = scope.call(JOIN, rotated.value(), values.value());
+        List.of(rotated.value(), values.value()).forEach(Tensor::close);
+        return new Traced(joined, (back, dy, gradients) -> {
+            Tensor[] parts = split(back, dy);
             return back.call(JOIN, rotated.back(back, parts[0], gradients), values.back(back, parts[1], gradients));
         });
     }

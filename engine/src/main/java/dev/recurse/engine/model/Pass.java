@@ -18,6 +18,7 @@ record Pass(
         Map<AttentionKind, Rotary> rotaries,
         List<Part> parts,
         Map<AttentionKind, AttentionPlan> attentions,
+        Map<AttentionKind, FusedPlan> fusedPlans,
         @Nullable Adapter adapter,
         Loans loans) {
     private static final int FEW_ROWS = 64;
@@ -36,6 +37,11 @@ record Pass(
 
     AttentionPlan attention(AttentionKind kind) {
         return requireNonNull(attentions.get(kind));
+    }
+
+    /** On a device that fuses, in place of the other two. */
+    FusedPlan fusedPlan(AttentionKind kind) {
+        return requireNonNull(fusedPlans.get(kind));
     }
 
     Rotary rotary(AttentionKind kind) {
@@ -57,9 +63,13 @@ record Pass(
                 positions[row] = span.tree().position(node);
             }
         }
+        if (scope.device().fuses()) {
+            var plans = byKind(config, kind -> FusedPlan.of(scope, kind, parts, positions));
+            return new Pass(scope.ints(tokens), rows, Map.of(), parts, Map.of(), plans, adapter, loans);
+        }
         var rotaries = byKind(config, kind -> Rotary.at(scope, positions, kind.frequencies()));
         var attentions = byKind(config, kind -> AttentionPlan.of(scope, kind, parts));
-        return new Pass(scope.ints(tokens), rows, rotaries, parts, attentions, adapter, loans);
+        return new Pass(scope.ints(tokens), rows, rotaries, parts, attentions, Map.of(), adapter, loans);
     }
 
     private static <T> Map<AttentionKind, T> byKind(ModelConfig config, Function<AttentionKind, T> make) {

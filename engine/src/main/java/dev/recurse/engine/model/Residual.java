@@ -1,6 +1,8 @@
 package dev.recurse.engine.model;
 
 import dev.recurse.engine.checkpoint.TensorSpec;
+import dev.recurse.engine.device.Dtype;
+import dev.recurse.engine.device.FusedKernel;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -17,6 +19,8 @@ record Residual(RmsNorm norm, Layer layer) implements Layer {
             def cast(x: Tensor, dtype: int) -> Tensor:
               return torch.to(x, dtype)
             """);
+
+    private static final FusedKernel FUSED_ADD = FusedKernel.light("add");
 
     /** A block of {@code inner}, after the norm whose weight has the name {@code norm}. */
     record Spec(String norm, int hiddenSize, BlockSpec inner) implements BlockSpec {
@@ -55,14 +59,23 @@ record Residual(RmsNorm norm, Layer layer) implements Layer {
     @Override
     public Traced apply(Scope scope, Tensor x, Pass pass) {
         Traced update = norm.apply(scope, x).then(normed -> layer.apply(scope, normed, pass));
-        Tensor sum = scope.call(ADD, update.value(), x);
+        Tensor sum = add(scope, update.value(), x);
         update.value().close();
-        return new Traced(
-                sum, (back, dy, gradients) -> back.call(ADD, update.back(back, cast(back, dy), gradients), dy));
+        return new Traced(sum, (back, dy, gradients) -> add(back, update.back(back, cast(back, dy), gradients), dy));
+    }
+
+    private static Tensor add(Scope scope, Tensor update, Tensor stream) {
+        return scope.device().fuses()
+                ? scope.fill(
+                        FUSED_ADD, scope.empty(Dtype.FLOAT32, stream.extent().shape()), update, stream)
+                : scope.call(ADD, update, stream);
     }
 
     /** From the stream's dtype to the device's. */
     static Tensor cast(Scope scope, Tensor x) {
-        return scope.call(CAST, x, scope.device().computeType().code());
+        Dtype dtype = scope.device().computeType();
+        return scope.device().fuses() && dtype != Dtype.FLOAT32
+                ? scope.fill(FUSED_ADD, scope.empty(dtype, x.extent().shape()), x, scope.absent())
+                : scope.call(CAST, x, dtype.code());
     }
 }

@@ -1,5 +1,7 @@
 package dev.recurse.engine.model;
 
+import dev.recurse.engine.device.Dtype;
+import dev.recurse.engine.device.FusedKernel;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -25,14 +27,35 @@ record RmsNorm(Tensor weight, double epsilon, WeightGradient weightGradient) {
               return (torch.to(input, 6) * scale).mul_(dy).sum_to_size(weight.size())
             """);
 
+    private static final FusedKernel FUSED_FORWARD = FusedKernel.light("rms_norm");
+    private static final FusedKernel FUSED_BACKWARD = FusedKernel.light("rms_norm_backward");
+
     Traced apply(Scope scope, Tensor x) {
-        Tensor[] result = scope.callForTuple(
-                FORWARD, x, weight, epsilon, scope.device().computeType().code());
+        Tensor[] result = forward(scope, x);
         return new Traced(result[0], (back, dy, gradients) -> {
             if (gradients.ofAllWeights()) {
                 weightGradient.add(back, back.call(WEIGHT_BACKWARD, dy, x, weight, result[1]), gradients);
             }
-            return back.call(BACKWARD, dy, x, weight, result[1]);
+            return backward(back, dy, x, result[1]);
         });
+    }
+
+    /** Returns the result, and what each row was multiplied by. */
+    private Tensor[] forward(Scope scope, Tensor x) {
+        Dtype dtype = scope.device().computeType();
+        if (!scope.device().fuses()) {
+            return scope.callForTuple(FORWARD, x, weight, epsilon, dtype.code());
+        }
+        long[] shape = x.extent().shape();
+        long[] onePerRow = shape.clone();
+        onePerRow[shape.length - 1] = 1;
+        Tensor scales = scope.empty(Dtype.FLOAT32, onePerRow);
+        return new Tensor[] {scope.fill(FUSED_FORWARD, scope.empty(dtype, shape), scales, x, weight, epsilon), scales};
+    }
+
+    private Tensor backward(Scope scope, Tensor dy, Tensor x, Tensor scales) {
+        return scope.device().fuses()
+                ? scope.fill(FUSED_BACKWARD, scope.emptyLike(x), dy, x, weight, scales)
+                : scope.call(BACKWARD, dy, x, weight, scales);
     }
 }

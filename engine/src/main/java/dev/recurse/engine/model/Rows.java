@@ -1,5 +1,7 @@
 package dev.recurse.engine.model;
 
+import dev.recurse.engine.device.Dtype;
+import dev.recurse.engine.device.FusedKernel;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -10,6 +12,11 @@ public final class Rows {
             def select_rows(x: Tensor, rows: Tensor) -> Tensor:
               return x.index_select(0, rows)
             """);
+    private static final Kernel WIDENED = new Kernel("""
+            def widened_rows(x: Tensor, rows: Tensor) -> Tensor:
+              return torch.to(x.index_select(0, rows), 6)
+            """);
+    private static final FusedKernel FUSED = FusedKernel.light("select_rows");
     private static final Kernel SPREAD = new Kernel("""
             def spread_rows(dy: Tensor, rows: Tensor, total: int) -> Tensor:
               return dy.new_zeros([total, dy.size(1)]).index_copy_(0, rows, dy)
@@ -33,7 +40,19 @@ public final class Rows {
     private Rows() {}
 
     public static Tensor of(Scope scope, Tensor x, Tensor rows) {
-        return scope.call(SELECT, x, rows);
+        return scope.device().fuses() && x.extent().shape().length == 2
+                ? fused(scope, x, rows, x.extent().dtype())
+                : scope.call(SELECT, x, rows);
+    }
+
+    /** The same in float32. */
+    static Tensor widened(Scope scope, Tensor x, Tensor rows) {
+        return scope.device().fuses() ? fused(scope, x, rows, Dtype.FLOAT32) : scope.call(WIDENED, x, rows);
+    }
+
+    private static Tensor fused(Scope scope, Tensor x, Tensor rows, Dtype dtype) {
+        return scope.fill(
+                FUSED, scope.empty(dtype, rows.extent().width(), x.extent().width()), x, rows);
     }
 
     static void addAt(Scope scope, Tensor total, Tensor rows, Tensor part) {

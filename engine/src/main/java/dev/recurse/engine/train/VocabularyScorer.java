@@ -1,5 +1,7 @@
 package dev.recurse.engine.train;
 
+import dev.recurse.engine.device.Dtype;
+import dev.recurse.engine.device.FusedKernel;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -32,6 +34,9 @@ final class VocabularyScorer implements Scorer {
             def add_rows(total: Tensor, rows: Tensor, part: Tensor) -> Tensor:
               return total.index_add_(0, rows, torch.to(part, 6))
             """);
+
+    private static final FusedKernel FUSED_FORWARD = FusedKernel.light("log_probs");
+    private static final FusedKernel FUSED_BACKWARD = FusedKernel.light("log_probs_backward");
 
     private final LanguageModel model;
     private final Tensor hidden;
@@ -66,7 +71,16 @@ final class VocabularyScorer implements Scorer {
     public void score(float[][] logProbs) {
         try (Scope scope = model.device().scope()) {
             Tensor places = scope.ints(picks.stream().mapToInt(this::place).toArray());
-            float[] values = scope.read(scope.call(FORWARD, logits(scope).value(), temperature, places));
+            Tensor logits = logits(scope).value();
+            float[] values = scope.read(
+                    scope.device().fuses()
+                            ? scope.fill(
+                                    FUSED_FORWARD,
+                                    scope.empty(Dtype.FLOAT32, picks.size()),
+                                    logits,
+                                    temperature,
+                                    places)
+                            : scope.call(FORWARD, logits, temperature, places));
             for (int i = 0; i < values.length; i++) {
                 logProbs[picks.get(i).member()][picks.get(i).target()] = values[i];
             }
@@ -85,18 +99,22 @@ final class VocabularyScorer implements Scorer {
         }
         try (Scope scope = model.device().scope()) {
             Traced logits = logits(scope);
-            Tensor dLogits = scope.call(
-                    BACKWARD,
-                    logits.value(),
-                    temperature,
-                    scope.floats(rowWeights),
-                    scope.ints(weights.keySet().stream()
-                            .mapToInt(Integer::intValue)
-                            .toArray()),
-                    scope.floats(weights.values().stream()
-                            .mapToDouble(Double::doubleValue)
-                            .toArray()));
-            scope.run(ADD_ROWS, dHidden, scope.ints(rows), logits.back(scope, dLogits, gradients));
+            Object[] arguments = {
+                logits.value(),
+                temperature,
+                scope.floats(rowWeights),
+                scope.ints(weights.keySet().stream().mapToInt(Integer::intValue).toArray()),
+                scope.floats(weights.values().stream()
+                        .mapToDouble(Double::doubleValue)
+                        .toArray())
+            };
+            // Either kernel turns the logits into their gradient, in place.
+            if (scope.device().fuses()) {
+                scope.run(FUSED_BACKWARD, arguments);
+            } else {
+                scope.run(BACKWARD, arguments);
+            }
+            scope.run(ADD_ROWS, dHidden, scope.ints(rows), logits.back(scope, logits.value(), gradients));
         }
     }
 

@@ -11,7 +11,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ComputeDeviceTest {
     @Test
     void reportsWhatItChose() {
-        try (ComputeDevice device = ComputeDevice.open("cpu", "auto", 1)) {
+        try (ComputeDevice device = ComputeDevice.open("cpu", "auto", 1, "auto")) {
             assertThat(device.name()).isEqualTo("cpu");
             assertThat(device.isGpu()).isFalse();
             assertThat(device.dtype()).isIn("float32", "bfloat16");
@@ -23,7 +23,7 @@ class ComputeDeviceTest {
     @ParameterizedTest
     @CsvSource({"cuda:99,auto,1,'cuda:99'", "tpu,auto,1,'tpu'", "cpu,int4,1,'int4'", "cpu,auto,-1,threads"})
     void refusesByName(String device, String dtype, int threads, String name) {
-        assertThatThrownBy(() -> ComputeDevice.open(device, dtype, threads))
+        assertThatThrownBy(() -> ComputeDevice.open(device, dtype, threads, "auto"))
                 .isInstanceOf(ModelException.class)
                 .hasMessageContaining(name);
     }

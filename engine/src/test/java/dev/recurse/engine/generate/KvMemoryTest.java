@@ -110,7 +110,7 @@ class KvMemoryTest {
                     .toArray(Sequence[]::new)));
             batcher.step();
 
-            long keysAndValues = 16 * (2 * 2 * 2 * 16);
+            long keysAndValues = 32 * (2 * 2 * 2 * 16);
             long state = 3 * (4 * 8 * 6 + 3 * (2 * 2 * 8 + 4 * 6));
             assertThat(future).isNotDone();
             assertThat(memory.usedBytes()).isEqualTo((keysAndValues + 5 * state) * Float.BYTES);

@@ -39,7 +39,7 @@ public final class Fixtures {
 
     /** One thread, since these models are too small to share out. */
     public static ComputeDevice device(String dtype) {
-        return ComputeDevice.open("cpu", dtype, 1);
+        return ComputeDevice.open("cpu", dtype, 1, "auto");
     }
 
     public static LanguageModel model(String family) {

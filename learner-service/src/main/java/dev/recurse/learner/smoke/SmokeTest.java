@@ -34,8 +34,10 @@ public final class SmokeTest {
     }
 
     static void check(DeviceSettings settings, Path fixtures) {
-        try (ComputeDevice exact = ComputeDevice.open(settings.name(), "float32", settings.threads());
-                ComputeDevice configured = ComputeDevice.open(settings.name(), settings.dtype(), settings.threads())) {
+        try (ComputeDevice exact =
+                        ComputeDevice.open(settings.name(), "float32", settings.threads(), settings.compiler());
+                ComputeDevice configured = ComputeDevice.open(
+                        settings.name(), settings.dtype(), settings.threads(), settings.compiler())) {
             for (String family : FAMILIES) {
                 Parity parity = new Parity(fixtures.resolve(family));
                 parity.generation(exact);

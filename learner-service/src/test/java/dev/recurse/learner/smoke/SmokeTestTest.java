@@ -15,7 +15,7 @@ import org.springframework.util.unit.DataSize;
 class SmokeTestTest {
     private static final Path MODELS = Path.of(System.getProperty("recurse.root"), "fixtures", "models");
     private static final DeviceSettings CPU = new DeviceSettings(
-            "cpu", "bfloat16", 1, DataSize.ofMegabytes(64), DataSize.ofMegabytes(64), 1, DataSize.ofBytes(0));
+            "cpu", "bfloat16", 1, "auto", DataSize.ofMegabytes(64), DataSize.ofMegabytes(64), 1, DataSize.ofBytes(0));
 
     @Test
     void passesInBothPrecisions() {

@@ -38,7 +38,8 @@ public final class Device implements AutoCloseable {
         this.settings = settings;
         this.scheduler = scheduler;
         compute = scheduler.call(
-                Priority.ONLINE, () -> ComputeDevice.open(settings.name(), settings.dtype(), settings.threads()));
+                Priority.ONLINE,
+                () -> ComputeDevice.open(settings.name(), settings.dtype(), settings.threads(), settings.compiler()));
         node = scheduler.call(Priority.ONLINE, () -> compute.withSiblings(settings.gpus()));
         kvMemory = scheduler.call(
                 Priority.ONLINE, () -> new KvMemory(settings.kvMemory().toBytes()));

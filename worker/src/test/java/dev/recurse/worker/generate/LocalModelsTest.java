@@ -120,7 +120,14 @@ class LocalModelsTest {
     @Test
     void aBudgetShrinksToWhatTheKvMemoryHolds() {
         DeviceSettings tight = new DeviceSettings(
-                "cpu", "float32", 1, DataSize.ofKilobytes(256), DataSize.ofMegabytes(64), 1, DataSize.ofBytes(0));
+                "cpu",
+                "float32",
+                1,
+                "auto",
+                DataSize.ofKilobytes(256),
+                DataSize.ofMegabytes(64),
+                1,
+                DataSize.ofBytes(0));
         try (Device device = Device.open(tight)) {
             LocalModels models = new LocalModels(device, tiny.source, tiny.adapters);
             ModelText text = models.text(tiny.base);

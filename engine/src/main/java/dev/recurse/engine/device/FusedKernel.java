@@ -1,0 +1,82 @@
+package dev.recurse.engine.device;
+
+import com.sun.jna.Pointer;
+import java.util.Arrays;
+
+/**
+ * A function in the C sources under {@code fused/}, for a device that {@link ComputeDevice#fuses}. Each has a twin in
+ * TorchScript. It writes into tensors that it is given, and takes its arguments as the struct that {@code call.h}
+ * describes. A row of its result has the same bits whatever other rows it computes.
+ */
+public final class FusedKernel {
+    /** Below this many elements, waking a thread and moving the rows to its core cost more than it saves. */
+    private static final long WORTH_SHARING = 1 << 16;
+
+    private static final int THREADS = 1;
+    private static final int FAILURE = 2;
+    private static final int WORDS_OF_A_TENSOR = 4;
+
+    private final String name;
+    private final long worthSharing;
+
+    private FusedKernel(String name, long worthSharing) {
+        this.name = name;
+        this.worthSharing = worthSharing;
+    }
+
+    /** One whose work is a pass over its tensors. */
+    public static FusedKernel light(String name) {
+        return new FusedKernel(name, WORTH_SHARING);
+    }
+
+    /** One that always takes all threads. */
+    public static FusedKernel heavy(String name) {
+        return new FusedKernel(name, 0);
+    }
+
+    /** The tensors must be contiguous. */
+    void call(ComputeDevice device, Object[] arguments) {
+        long[] words = new long[FAILURE + 1 + WORDS_OF_A_TENSOR * arguments.length];
+        int at = FAILURE + 1;
+        long elements = 0;
+        for (Object argument : arguments) {
+            if (argument instanceof Tensor tensor) {
+                Extent extent = tensor.extent();
+                words[at++] = extent.address();
+                words[at++] = extent.rows();
+                words[at++] = extent.width();
+                words[at++] = extent.elementBytes();
+                elements += extent.rows() * extent.width();
+            } else {
+                words[at++] = word(argument);
+            }
+        }
+        int threads = elements < worthSharing ? 1 : device.threads();
+        words[THREADS] = threads;
+        TorchC.inParallel(device.fusedLibrary().address(name), words, threads);
+        if (words[FAILURE] != 0) {
+            throw new IllegalStateException("The kernel %s failed: %s. Its arguments were %s"
+                    .formatted(
+                            name,
+                            new Pointer(words[FAILURE]).getString(0),
+                            Arrays.stream(arguments).map(FusedKernel::shown).toList()));
+        }
+    }
+
+    private static long word(Object argument) {
+        if (argument instanceof Integer || argument instanceof Long) {
+            return ((Number) argument).longValue();
+        } else if (argument instanceof Double number) {
+            return Double.doubleToRawLongBits(number);
+        } else if (argument instanceof Boolean flag) {
+            return flag ? 1 : 0;
+        }
+        throw new IllegalArgumentException("No fused kernel takes a " + argument.getClass());
+    }
+
+    private static Object shown(Object argument) {
+        return argument instanceof Tensor tensor
+                ? Arrays.toString(tensor.extent().shape())
+                : argument;
+    }
+}

@@ -1,0 +1,65 @@
+package dev.recurse.engine.device;
+
+import com.sun.jna.NativeLibrary;
+import com.sun.jna.Pointer;
+import dev.recurse.engine.checkpoint.ModelException;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The fused kernels of one dtype, loaded for the life of the process. */
+final class FusedLibrary {
+    private static final Logger LOG = LoggerFactory.getLogger(FusedLibrary.class);
+    private static final Map<KernelBuild, Optional<FusedLibrary>> FOUND = new HashMap<>();
+
+    private final NativeLibrary library;
+    private final Map<String, Long> addresses = new ConcurrentHashMap<>();
+
+    private FusedLibrary(NativeLibrary library) {
+        this.library = library;
+    }
+
+    /** @param compiler none, a command that must work, or auto for {@code cc} if that does */
+    static synchronized Optional<FusedLibrary> find(String compiler, Dtype dtype) {
+        return switch (compiler) {
+            case "none" -> Optional.empty();
+            case "auto" -> FOUND.computeIfAbsent(new KernelBuild("cc", dtype), FusedLibrary::tryToLoad);
+            default -> Optional.of(load(new KernelBuild(compiler, dtype)));
+        };
+    }
+
+    private static Optional<FusedLibrary> tryToLoad(KernelBuild build) {
+        if (!Cpu.runsFusedKernels(build.dtype())) {
+            return Optional.empty();
+        }
+        try {
+            return Optional.of(load(build));
+        } catch (ModelException e) {
+            LOG.warn(
+                    "{} Using libtorch's kernels, which are slower. Installing gcc usually mends this.",
+                    e.getMessage());
+            return Optional.empty();
+        }
+    }
+
+    private static FusedLibrary load(KernelBuild build) {
+        if (!Cpu.runsFusedKernels(build.dtype())) {
+            throw new ModelException("The fused kernels need Linux on x86-64 with AVX2, and in bfloat16 AVX-512 BF16. "
+                    + "Set the compiler to auto or none.");
+        }
+        try {
+            return new FusedLibrary(NativeLibrary.getInstance(build.library().toString(), TorchC.LOCAL));
+        } catch (IOException | LinkageError e) {
+            throw new ModelException(
+                    "Cannot build the fused kernels with '%s': %s.".formatted(build.compiler(), e.getMessage()), e);
+        }
+    }
+
+    long address(String kernel) {
+        return addresses.computeIfAbsent(kernel, name -> Pointer.nativeValue(library.getFunction(name)));
+    }
+}

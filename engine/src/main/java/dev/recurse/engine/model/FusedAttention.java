@@ -1,0 +1,102 @@
+package dev.recurse.engine.model;
+
+import dev.recurse.engine.device.Dtype;
+import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.Scope;
+import dev.recurse.engine.device.Tensor;
+import java.math.BigInteger;
+import java.util.Arrays;
+
+/**
+ * The fused twin of {@link Rotary} and {@link TreeAttention} together, for one layer of one pass.
+ *
+ * @param heads each row's queries, not yet rotated, and in a layer with keys of its own then those and the values
+ * @param keysAndValues of a whole tree, in the kernels' layout; of no use if the spans have caches
+ */
+record FusedAttention(AttentionKind kind, FusedPlan plan, int layer, Tensor heads, Tensor keysAndValues) {
+    /** Each part of the keys' gradient is a copy of it. */
+    private static final int MOST_PARTS = 8;
+
+    private static final FusedKernel STORE = FusedKernel.heavy("store_keys");
+    private static final FusedKernel ATTEND = FusedKernel.heavy("attend");
+    private static final FusedKernel SWAP = FusedKernel.light("swap_layouts");
+    private static final FusedKernel ATTEND_BACKWARD = FusedKernel.heavy("attend_backward");
+    private static final FusedKernel STORE_BACKWARD = FusedKernel.light("store_keys_backward");
+
+    static Traced withOwnKeys(Scope scope, Pass pass, AttentionKind kind, int layer, Tensor heads, boolean lends) {
+        FusedPlan plan = pass.fusedPlan(kind);
+        Tensor keysAndValues = scope.empty(
+                scope.device().computeType(),
+                2,
+                kind.heads().keys(),
+                plan.uncached(),
+                kind.heads().size());
+        FusedAttention attention = new FusedAttention(kind, plan, layer, heads, keysAndValues);
+        attention.run(scope, STORE);
+        if (lends) {
+            pass.loans().lend(kind.loanName(), keysAndValues);
+        }
+        return attention.attend(scope, (back, dHeads, dKeys) -> {
+            if (lends) {
+                pass.loans().addGradient(kind.loanName(), dKeys);
+            }
+            attention.run(back, STORE_BACKWARD, dHeads, lends ? pass.loans().gradient(kind.loanName()) : dKeys);
+        });
+    }
+
+    static Traced withBorrowedKeys(Scope scope, Pass pass, AttentionKind kind, Tensor queries) {
+        Tensor borrowed = pass.loans().borrow(scope, kind.loanName());
+        return new FusedAttention(kind, pass.fusedPlan(kind), kind.cachedLayers() - 1, queries, borrowed)
+                .attend(scope, (back, dHeads, dKeys) -> pass.loans().addGradient(kind.loanName(), dKeys));
+    }
+
+    /** What becomes of the gradient of the keys and values, once that of the queries is in {@code dHeads}. */
+    private interface KeysBack {
+        void apply(Scope scope, Tensor dHeads, Tensor dKeys);
+    }
+
+    private Traced attend(Scope scope, KeysBack keysBack) {
+        Attention.Heads sizes = kind.heads();
+        long rows = heads.extent().rows();
+        Tensor output = scope.empty(scope.device().computeType(), rows, (long) sizes.queries() * sizes.size());
+        Tensor logSums = scope.empty(Dtype.FLOAT32, rows, sizes.queries());
+        run(scope, ATTEND, output, logSums);
+        return new Traced(output, (back, dy, gradients) -> {
+            Tensor swapped = back.emptyLike(keysAndValues);
+            Tensor dHeads = back.emptyLike(heads);
+            Tensor dKeys = back.empty(Dtype.FLOAT32, parts(back), 2, sizes.keys(), plan.uncached(), sizes.size());
+            run(back, SWAP, swapped);
+            run(back, ATTEND_BACKWARD, swapped, output, logSums, dy, dHeads, dKeys);
+            keysBack.apply(back, dHeads, dKeys);
+            return dHeads;
+        });
+    }
+
+    /** As few parts of each key head as give every thread the same number. */
+    private int parts(Scope scope) {
+        int threads = scope.device().threads();
+        BigInteger common =
+                BigInteger.valueOf(threads).gcd(BigInteger.valueOf(kind.heads().keys()));
+        return Math.min(MOST_PARTS, threads / common.intValue());
+    }
+
+    private void run(Scope scope, FusedKernel kernel, Tensor... own) {
+        Attention.Heads sizes = kind.heads();
+        Object[] common = {
+            plan.spans(),
+            plan.nodes(),
+            plan.angles(),
+            sizes.queries(),
+            sizes.keys(),
+            sizes.size(),
+            kind.window(),
+            kind.scale(),
+            heads,
+            keysAndValues,
+            layer
+        };
+        Object[] all = Arrays.copyOf(common, common.length + own.length);
+        System.arraycopy(own, 0, all, common.length, own.length);
+        scope.run(kernel, all);
+    }
+}
