@@ -59,6 +59,34 @@
     </dependency>
   </dependencies>
 
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <execution>
+            <!-- Again on libtorch's kernels, which are what a GPU runs. -->
+            <id>unfused</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <excludes>
+                <exclude>**/hub/*</exclude>
+                <exclude>**/text/*</exclude>
+                <exclude>**/Fused*</exclude>
+              </excludes>
+              <reportNameSuffix>unfused</reportNameSuffix>
+              <systemPropertyVariables>
+                <recurse.compiler>none</recurse.compiler>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
   <profiles>
     <profile>
       <id>libtorch-linux-aarch64</id>

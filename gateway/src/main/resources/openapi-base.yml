@@ -76,7 +76,7 @@ components:
         samples: {type: integer, description: Above 1 for a majority vote, default: 1, minimum: 1, maximum: 32}
         seed: {type: integer, format: int64, description: Of a vote, default: 0}
         audit: {type: boolean, description: Adds the checker's score, default: false}
-        repeatable: {type: boolean, description: If false it shares passes with other judgments, default: true}
+        repeatable: {type: boolean, description: If false other judgments may change its rounding, default: true}
         guidedEnding: {type: boolean, description: Makes a reply that runs out of tokens give verdicts, default: false}
     ProblemDetails:
       type: object

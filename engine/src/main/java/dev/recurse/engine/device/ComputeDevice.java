@@ -140,6 +140,16 @@ public final class ComputeDevice implements AutoCloseable {
         return requireNonNull(fused, "The device has no fused kernels");
     }
 
+    /** How long this process has spent in the fused kernels of one kind. Any thread may ask. */
+    public long fusedNanos(FusedKernel.Work work) {
+        return fused == null ? 0 : fused.nanos(work);
+    }
+
+    /** Either fused or libtorch. */
+    public String kernels() {
+        return fuses() ? "fused" : "libtorch";
+    }
+
     public int threads() {
         return threads;
     }

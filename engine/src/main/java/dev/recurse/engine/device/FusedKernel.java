@@ -16,22 +16,20 @@ public final class FusedKernel {
     private static final int FAILURE = 2;
     private static final int WORDS_OF_A_TENSOR = 4;
 
+    /** What a kernel's time counts as. */
+    public enum Work {
+        PRODUCTS,
+        ATTENTION,
+        /** No more than a pass over its tensors. */
+        ROWS
+    }
+
     private final String name;
-    private final long worthSharing;
+    private final Work work;
 
-    private FusedKernel(String name, long worthSharing) {
+    public FusedKernel(String name, Work work) {
         this.name = name;
-        this.worthSharing = worthSharing;
-    }
-
-    /** One whose work is a pass over its tensors. */
-    public static FusedKernel light(String name) {
-        return new FusedKernel(name, WORTH_SHARING);
-    }
-
-    /** One that always takes all threads. */
-    public static FusedKernel heavy(String name) {
-        return new FusedKernel(name, 0);
+        this.work = work;
     }
 
     /** The tensors must be contiguous. */
@@ -51,9 +49,9 @@ public final class FusedKernel {
                 words[at++] = word(argument);
             }
         }
-        int threads = elements < worthSharing ? 1 : device.threads();
+        int threads = work == Work.ROWS && elements < WORTH_SHARING ? 1 : device.threads();
         words[THREADS] = threads;
-        TorchC.inParallel(device.fusedLibrary().address(name), words, threads);
+        device.fusedLibrary().run(name, work, words, threads);
         if (words[FAILURE] != 0) {
             throw new IllegalStateException("The kernel %s failed: %s. Its arguments were %s"
                     .formatted(

@@ -18,6 +18,7 @@ final class FusedLibrary {
 
     private final NativeLibrary library;
     private final Map<String, Long> addresses = new ConcurrentHashMap<>();
+    private final Map<FusedKernel.Work, Long> nanos = new ConcurrentHashMap<>();
 
     private FusedLibrary(NativeLibrary library) {
         this.library = library;
@@ -59,7 +60,14 @@ final class FusedLibrary {
         }
     }
 
-    long address(String kernel) {
-        return addresses.computeIfAbsent(kernel, name -> Pointer.nativeValue(library.getFunction(name)));
+    void run(String kernel, FusedKernel.Work work, long[] arguments, int threads) {
+        long function = addresses.computeIfAbsent(kernel, name -> Pointer.nativeValue(library.getFunction(name)));
+        long began = System.nanoTime();
+        TorchC.inParallel(function, arguments, threads);
+        nanos.merge(work, System.nanoTime() - began, Long::sum);
+    }
+
+    long nanos(FusedKernel.Work work) {
+        return nanos.getOrDefault(work, 0L);
     }
 }

@@ -18,13 +18,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * Generates with one set of weights, a pass at a time. Requests join and leave between passes.
  *
- * <p>A product's rounding depends on its shape, so an isolated request shares no pass, and its passes are cut by its
- * own tokens alone: its trunk at the {@link TrunkCuts}, then the rest. It takes from the cache only chunks that were computed
- * in just that way.
+ * <p>An isolated request's passes are cut by its own tokens alone: its trunk at the {@link TrunkCuts}, then the rest. It
+ * takes from the cache only chunks that were computed in just that way. A product of libtorch rounds by its shape, so
+ * unless the model {@link LanguageModel#keepsRowsApart}, such a request also shares no pass.
  */
 public final class Batcher implements AutoCloseable {
     private static final int MAX_RUNNING = 64;
-    private static final int MAX_RUNNING_ISOLATED = 4;
+    private static final int MAX_RUNNING_ALONE = 4;
 
     /** Short requests finish in their first turn, and a long one holds up the others for no more than this. */
     private static final int PASSES_PER_TURN = 16;
@@ -83,9 +83,9 @@ public final class Batcher implements AutoCloseable {
             }
             return retired;
         }
-        List<Running> members = running.element().job().isIsolated()
+        List<Running> members = runsAlone(running.element().job())
                 ? List.of(running.element())
-                : running.stream().filter(one -> !one.job().isIsolated()).toList();
+                : running.stream().filter(one -> !runsAlone(one.job())).toList();
         try {
             pass(members);
         } catch (RuntimeException | Error e) {
@@ -110,6 +110,10 @@ public final class Batcher implements AutoCloseable {
         return computedTokens;
     }
 
+    private boolean runsAlone(Job job) {
+        return job.isIsolated() && !model.keepsRowsApart();
+    }
+
     private void admit() {
         // Running down lets the starved batcher in, if the caller prefers it.
         if (memory.takeStarvation(this) && !running.isEmpty()) {
@@ -130,10 +134,10 @@ public final class Batcher implements AutoCloseable {
     /** A request that would only wait stays out: it holds no memory, and may yet find its prefix cached. */
     private boolean hasUseFor(Job.Wave wave) {
         List<Running> alike = running.stream()
-                .filter(one -> one.job().isIsolated() == wave.job().isIsolated())
+                .filter(one -> runsAlone(one.job()) == runsAlone(wave.job()))
                 .toList();
-        return wave.job().isIsolated()
-                ? alike.size() < MAX_RUNNING_ISOLATED
+        return runsAlone(wave.job())
+                ? alike.size() < MAX_RUNNING_ALONE
                 : alike.size() < MAX_RUNNING
                         && alike.stream()
                                         .mapToInt(one -> one.cohort().pending())
@@ -166,7 +170,9 @@ public final class Batcher implements AutoCloseable {
         int room = passTokens;
         for (Running member : byNeed) {
             Cohort cohort = member.cohort();
-            int end = Math.min(cohort.computed() + room, passEnd(member));
+            // Where a pass ends decides how a tree's nodes are numbered, so an isolated request takes all of its cut.
+            int allowed = room > 0 && member.job().isIsolated() ? passTokens : room;
+            int end = Math.min(cohort.computed() + allowed, passEnd(member));
             if (end > cohort.computed()) {
                 int[] tips = cohort.drawsBefore(end).stream()
                         .mapToInt(Cohort.Draw::node)

@@ -37,7 +37,7 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
               return torch.cat([torch.to(tokens, 6), probabilities.gather(1, tokens).log_()], 1)
             """);
 
-    private static final FusedKernel FUSED_SAMPLE = FusedKernel.light("sample");
+    private static final FusedKernel FUSED_SAMPLE = new FusedKernel("sample", FusedKernel.Work.ROWS);
 
     /** A span of a cohort's tree. */
     record Work(Cohort cohort, Span span) {}

@@ -84,6 +84,11 @@ record Attention(Linear input, Layer heads, Linear output) implements Layer {
         }
 
         @Override
+        public boolean isFusible() {
+            return !has(Feature.OUTPUT_GATE);
+        }
+
+        @Override
         public Layer load(WeightLoader weights) {
             Layer heads = new OwnKeys(
                     layer,

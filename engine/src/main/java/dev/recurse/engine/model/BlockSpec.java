@@ -37,5 +37,10 @@ interface BlockSpec {
         return false;
     }
 
+    /** Whether fused kernels can do all of its arithmetic. */
+    default boolean isFusible() {
+        return false;
+    }
+
     Layer load(WeightLoader weights);
 }

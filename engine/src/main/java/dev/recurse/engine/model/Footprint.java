@@ -29,6 +29,18 @@ public record Footprint(
     /** As in bfloat16. On a float32 device this counts too many. */
     private static final int VALUES_PER_FLOAT = 2;
 
+    /** The numbers in the matrices that every token of a prompt meets. A last block may run only where logits are due. */
+    public static long matricesOfEveryToken(ModelConfig config) {
+        BlockSpec last = config.blocks.get(config.blocks.size() - 1);
+        return matrices(config.linears()) - (last.isRowWise() ? matrices(last.linears()) : 0);
+    }
+
+    private static long matrices(List<LinearSpec> linears) {
+        return linears.stream()
+                .mapToLong(linear -> (long) linear.inputs() * linear.outputs())
+                .sum();
+    }
+
     /** One for each device of a {@link Spread}. */
     public static List<Footprint> of(ModelConfig config, int devices) {
         Spread spread = new Spread(config, devices);
@@ -56,9 +68,7 @@ public record Footprint(
                 .summaryStatistics();
         return new Footprint(
                 tensors.getSum(),
-                linears.stream()
-                        .mapToLong(linear -> (long) linear.inputs() * linear.outputs())
-                        .sum(),
+                matrices(linears),
                 device == 0 ? (long) config.vocabularySize() * config.hiddenSize : 0,
                 Math.max(0, tensors.getMax()),
                 linears.stream()

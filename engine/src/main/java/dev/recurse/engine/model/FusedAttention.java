@@ -2,6 +2,7 @@ package dev.recurse.engine.model;
 
 import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.FusedKernel.Work;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 import java.math.BigInteger;
@@ -17,11 +18,11 @@ record FusedAttention(AttentionKind kind, FusedPlan plan, int layer, Tensor head
     /** Each part of the keys' gradient is a copy of it. */
     private static final int MOST_PARTS = 8;
 
-    private static final FusedKernel STORE = FusedKernel.heavy("store_keys");
-    private static final FusedKernel ATTEND = FusedKernel.heavy("attend");
-    private static final FusedKernel SWAP = FusedKernel.light("swap_layouts");
-    private static final FusedKernel ATTEND_BACKWARD = FusedKernel.heavy("attend_backward");
-    private static final FusedKernel STORE_BACKWARD = FusedKernel.light("store_keys_backward");
+    private static final FusedKernel STORE = new FusedKernel("store_keys", Work.ATTENTION);
+    private static final FusedKernel ATTEND = new FusedKernel("attend", Work.ATTENTION);
+    private static final FusedKernel SWAP = new FusedKernel("swap_layouts", Work.ATTENTION);
+    private static final FusedKernel ATTEND_BACKWARD = new FusedKernel("attend_backward", Work.ATTENTION);
+    private static final FusedKernel STORE_BACKWARD = new FusedKernel("store_keys_backward", Work.ATTENTION);
 
     static Traced withOwnKeys(Scope scope, Pass pass, AttentionKind kind, int layer, Tensor heads, boolean lends) {
         FusedPlan plan = pass.fusedPlan(kind);

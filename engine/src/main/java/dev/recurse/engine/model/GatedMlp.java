@@ -1,6 +1,7 @@
 package dev.recurse.engine.model;
 
 import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.FusedKernel.Work;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -28,8 +29,8 @@ record GatedMlp(Linear gateAndUp, Linear down, boolean gelu) implements Layer {
               return d_both
             """);
 
-    private static final FusedKernel FUSED_FORWARD = FusedKernel.light("glu");
-    private static final FusedKernel FUSED_BACKWARD = FusedKernel.light("glu_backward");
+    private static final FusedKernel FUSED_FORWARD = new FusedKernel("glu", Work.ROWS);
+    private static final FusedKernel FUSED_BACKWARD = new FusedKernel("glu_backward", Work.ROWS);
 
     record Spec(String prefix, int hiddenSize, int innerSize, boolean biased, boolean gelu) implements BlockSpec {
         @Override
@@ -45,6 +46,11 @@ record GatedMlp(Linear gateAndUp, Linear down, boolean gelu) implements Layer {
             return List.of(
                     new LinearSpec(prefix + "mlp.", hiddenSize, biased, List.of(gate, up)),
                     new LinearSpec(prefix + "mlp.", innerSize, biased, List.of(down)));
+        }
+
+        @Override
+        public boolean isFusible() {
+            return true;
         }
 
         @Override

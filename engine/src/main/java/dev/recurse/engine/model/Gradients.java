@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.recurse.engine.device.ComputeDevice;
 import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.FusedKernel.Work;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -45,7 +46,7 @@ public final class Gradients implements AutoCloseable {
               return sum.index_add_(0, rows, torch.to(part, 6).reshape([rows.size(0), -1]))
             """);
 
-    private static final FusedKernel ADD_FACTOR = FusedKernel.heavy("add_factor_gradient");
+    private static final FusedKernel ADD_FACTOR = new FusedKernel("add_factor_gradient", Work.PRODUCTS);
 
     private record LowRank(LoraLayout layout, Tensor sum) {
         void addFused(Scope scope, LinearSpec linear, Tensor x, Tensor dNarrow, Tensor narrow, Tensor dy) {

@@ -4,6 +4,7 @@ import dev.recurse.engine.checkpoint.PeftConfig;
 import dev.recurse.engine.device.ComputeDevice;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
+import dev.recurse.engine.device.WeightLayout;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -25,6 +26,7 @@ public final class LanguageModel implements AutoCloseable {
     private final List<Stage> blocks = new ArrayList<>();
     private final RmsNorm finalNorm;
     private final OutputHead head;
+    private final boolean keepsRowsApart;
 
     private LanguageModel(WeightLoader loader, List<ComputeDevice> devices) {
         weights = loader.scope();
@@ -43,6 +45,9 @@ public final class LanguageModel implements AutoCloseable {
                 config.tiedHead ? embedding : loader.tensor(headName),
                 config.vocabularySize(),
                 config.architecture.logitCap());
+        keepsRowsApart = weights.device().layout() == WeightLayout.PANELS
+                && config.blocks.stream().allMatch(BlockSpec::isFusible)
+                && config.architecture.logitCap().equals(LogitCap.NONE);
     }
 
     public static LanguageModel load(ComputeDevice device, Path folder) {
@@ -70,6 +75,11 @@ public final class LanguageModel implements AutoCloseable {
 
     public ComputeDevice device() {
         return weights.device();
+    }
+
+    /** Whether a span's results have the same bits whatever other spans share its pass. */
+    public boolean keepsRowsApart() {
+        return keepsRowsApart;
     }
 
     public OutputHead head() {

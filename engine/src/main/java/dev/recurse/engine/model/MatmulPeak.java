@@ -4,6 +4,7 @@ import dev.recurse.engine.device.ComputeDevice;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
+import dev.recurse.engine.device.WeightLayout;
 
 /** Measures how fast a device multiplies when it does nothing else, with weights in the layout that models use. */
 public final class MatmulPeak {
@@ -18,8 +19,14 @@ public final class MatmulPeak {
 
     private MatmulPeak() {}
 
-    /** The best of three tries. */
+    /** The best of three tries, and where there are fused products the faster of those and oneDNN's. */
     public static double gigaflops(ComputeDevice device) {
+        return device.layout() == WeightLayout.PANELS
+                ? Math.max(inOwnLayout(device), inOwnLayout(device.with(WeightLayout.ONEDNN)))
+                : inOwnLayout(device);
+    }
+
+    private static double inOwnLayout(ComputeDevice device) {
         try (Scope scope = device.scope()) {
             Tensor x = scope.call(RANDOM, scope.empty(device.computeType(), ROWS, INPUTS));
             Tensor weight = scope.call(RANDOM, scope.empty(device.computeType(), OUTPUTS, INPUTS));

@@ -2,6 +2,7 @@ package dev.recurse.engine.model;
 
 import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.FusedKernel.Work;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -28,7 +29,7 @@ public final class OutputHead {
             def some_logits(hidden: Tensor, weight: Tensor, tokens: Tensor) -> Tensor:
               return torch.linear(torch.to(hidden, 6), torch.to(weight.index_select(0, tokens), 6))
             """);
-    private static final FusedKernel FUSED_SOME = FusedKernel.light("some_logits");
+    private static final FusedKernel FUSED_SOME = new FusedKernel("some_logits", Work.ROWS);
     private static final Kernel SOME_BACKWARD = new Kernel("""
             def some_logits_backward(d_logits: Tensor, weight: Tensor, tokens: Tensor) -> Tensor:
               rows = torch.to(weight.index_select(0, tokens), 6)

@@ -2,6 +2,7 @@ package dev.recurse.engine.model;
 
 import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.FusedKernel.Work;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
 
@@ -16,8 +17,8 @@ record PanelMatrix(Tensor panels, Tensor bias, Tensor none, long outputs, long i
 
     private static final int DEPTH_GRAIN = 2;
 
-    private static final FusedKernel PACK = FusedKernel.light("pack");
-    private static final FusedKernel MULTIPLY = FusedKernel.heavy("multiply");
+    private static final FusedKernel PACK = new FusedKernel("pack", Work.ROWS);
+    private static final FusedKernel MULTIPLY = new FusedKernel("multiply", Work.PRODUCTS);
 
     static PanelMatrix of(Scope scope, Tensor dense, Tensor bias) {
         PanelMatrix matrix =

@@ -3,6 +3,7 @@ package dev.recurse.engine.model;
 import dev.recurse.engine.checkpoint.TensorSpec;
 import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.FusedKernel.Work;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -20,7 +21,7 @@ record Residual(RmsNorm norm, Layer layer) implements Layer {
               return torch.to(x, dtype)
             """);
 
-    private static final FusedKernel FUSED_ADD = FusedKernel.light("add");
+    private static final FusedKernel FUSED_ADD = new FusedKernel("add", Work.ROWS);
 
     /** A block of {@code inner}, after the norm whose weight has the name {@code norm}. */
     record Spec(String norm, int hiddenSize, BlockSpec inner) implements BlockSpec {
@@ -48,6 +49,11 @@ record Residual(RmsNorm norm, Layer layer) implements Layer {
         @Override
         public long keptFloats() {
             return inner.keptFloats();
+        }
+
+        @Override
+        public boolean isFusible() {
+            return inner.isFusible();
         }
 
         @Override

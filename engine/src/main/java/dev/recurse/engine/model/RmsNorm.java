@@ -2,6 +2,7 @@ package dev.recurse.engine.model;
 
 import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.FusedKernel.Work;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -27,8 +28,8 @@ record RmsNorm(Tensor weight, double epsilon, WeightGradient weightGradient) {
               return (torch.to(input, 6) * scale).mul_(dy).sum_to_size(weight.size())
             """);
 
-    private static final FusedKernel FUSED_FORWARD = FusedKernel.light("rms_norm");
-    private static final FusedKernel FUSED_BACKWARD = FusedKernel.light("rms_norm_backward");
+    private static final FusedKernel FUSED_FORWARD = new FusedKernel("rms_norm", Work.ROWS);
+    private static final FusedKernel FUSED_BACKWARD = new FusedKernel("rms_norm_backward", Work.ROWS);
 
     Traced apply(Scope scope, Tensor x) {
         Tensor[] result = forward(scope, x);

@@ -2,6 +2,7 @@ package dev.recurse.engine.model;
 
 import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.FusedKernel.Work;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -16,7 +17,7 @@ public final class Rows {
             def widened_rows(x: Tensor, rows: Tensor) -> Tensor:
               return torch.to(x.index_select(0, rows), 6)
             """);
-    private static final FusedKernel FUSED = FusedKernel.light("select_rows");
+    private static final FusedKernel FUSED = new FusedKernel("select_rows", Work.ROWS);
     private static final Kernel SPREAD = new Kernel("""
             def spread_rows(dy: Tensor, rows: Tensor, total: int) -> Tensor:
               return dy.new_zeros([total, dy.size(1)]).index_copy_(0, rows, dy)

@@ -2,6 +2,7 @@ package dev.recurse.engine.train;
 
 import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.FusedKernel;
+import dev.recurse.engine.device.FusedKernel.Work;
 import dev.recurse.engine.device.Kernel;
 import dev.recurse.engine.device.Scope;
 import dev.recurse.engine.device.Tensor;
@@ -35,8 +36,8 @@ final class VocabularyScorer implements Scorer {
               return total.index_add_(0, rows, torch.to(part, 6))
             """);
 
-    private static final FusedKernel FUSED_FORWARD = FusedKernel.light("log_probs");
-    private static final FusedKernel FUSED_BACKWARD = FusedKernel.light("log_probs_backward");
+    private static final FusedKernel FUSED_FORWARD = new FusedKernel("log_probs", Work.ROWS);
+    private static final FusedKernel FUSED_BACKWARD = new FusedKernel("log_probs_backward", Work.ROWS);
 
     private final LanguageModel model;
     private final Tensor hidden;

@@ -37,9 +37,9 @@ public final class Fixtures {
 
     private Fixtures() {}
 
-    /** One thread, since these models are too small to share out. */
+    /** One thread, since these models are too small to share out. The build runs the tests with no compiler too. */
     public static ComputeDevice device(String dtype) {
-        return ComputeDevice.open("cpu", dtype, 1, "auto");
+        return ComputeDevice.open("cpu", dtype, 1, System.getProperty("recurse.compiler", "auto"));
     }
 
     public static LanguageModel model(String family) {

@@ -12,7 +12,7 @@ import tools.jackson.databind.JsonNode;
  *
  * @param samples 1 for the greedy reply; more for a vote among so many sampled ones
  * @param audit whether the version's own checker scores the reply
- * @param repeatable whether the reply gets passes of its own, so that no other work can change its rounding
+ * @param repeatable whether no other work may change the reply's rounding
  */
 record Options(int samples, long seed, boolean audit, boolean guidedEnding, boolean repeatable) {
 

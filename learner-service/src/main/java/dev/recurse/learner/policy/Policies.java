@@ -120,7 +120,7 @@ public final class Policies {
             return Scratch.with("load the optimizer's state", folder -> {
                 Path file = folder.resolve("optimizer.safetensors");
                 store.fetch(optimizer.address(), optimizer.sha256(), file);
-                policy.with(trainer -> trainer.loadOptimizer(file));
+                policy.move(trainer -> trainer.loadOptimizer(file));
                 return policy;
             });
         } catch (RuntimeException e) {
@@ -132,14 +132,14 @@ public final class Policies {
     public Snapshot save(Policy policy, String run, RunConfig config, int step) {
         String prefix = ArtifactStore.folderOfRun(run);
         return Scratch.with("store the weights of step " + step, folder -> {
-            policy.with(trainer -> trainer.saveAdapter(folder));
+            policy.move(trainer -> trainer.saveAdapter(folder));
             WeightVersion weights = new WeightVersion(config.base(), adapters.put(prefix + "/step-" + step, folder));
             storeProbe.accept(weights);
             if (step == 0) {
                 return new Snapshot(weights, null);
             }
             Path file = folder.resolve("optimizer.safetensors");
-            policy.with(trainer -> trainer.saveOptimizer(file));
+            policy.move(trainer -> trainer.saveOptimizer(file));
             String sha256 = Sha256.of(file);
             Artifact optimizer = new Artifact(prefix + "/optimizer-" + step + "-" + sha256, sha256);
             store.put(optimizer.address(), file);

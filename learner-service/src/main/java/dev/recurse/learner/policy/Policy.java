@@ -38,11 +38,15 @@ public final class Policy implements Scores {
     }
 
     public void resetOptimizer() {
-        with(Trainer::resetOptimizer);
+        scheduler.run(Priority.LEARNING, trainer::resetOptimizer);
     }
 
-    void with(Consumer<Trainer> use) {
-        scheduler.run(Priority.LEARNING, () -> use.accept(trainer));
+    /** Saves or loads a file of the trainer's. */
+    void move(Consumer<Trainer> use) {
+        scheduler.moveWeights(Priority.LEARNING, () -> {
+            use.accept(trainer);
+            return true;
+        });
     }
 
     @Override

@@ -47,10 +47,12 @@ public enum Benchmark {
                     .toList();
             requests.add(() -> rig.generator().generate(rig.untrained(), samples, false, Priority.BATCH));
         }
-        List<Generated> replies = new ArrayList<>();
-        double seconds = Timing.secondsOf(() -> Clients.atOnce(requests).forEach(replies::addAll));
-        double tokens =
-                replies.stream().mapToInt(reply -> reply.tokens().length).sum();
-        return new Timing(seconds, Map.of("generatedTokens", tokens, "tokensPerSecond", tokens / seconds));
+        Mark start = rig.mark();
+        double tokens = Clients.atOnce(requests).stream()
+                .flatMap(List::stream)
+                .mapToInt(reply -> reply.tokens().length)
+                .sum();
+        Mark end = rig.mark();
+        return start.until(end, Map.of("generatedTokens", tokens, "tokensPerSecond", tokens / start.secondsUntil(end)));
     }
 }

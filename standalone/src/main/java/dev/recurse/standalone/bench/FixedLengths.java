@@ -3,7 +3,6 @@ package dev.recurse.standalone.bench;
 import dev.recurse.core.message.Stamp;
 import dev.recurse.core.weights.BaseModel;
 import dev.recurse.core.weights.WeightVersion;
-import dev.recurse.engine.device.DeviceMemory;
 import dev.recurse.engine.generate.Generated;
 import dev.recurse.engine.generate.GenerationRequest;
 import dev.recurse.engine.generate.Segment;
@@ -26,9 +25,6 @@ import java.util.Set;
  * notes when each weight version was first asked for, which is when a step begins.
  */
 final class FixedLengths implements Generator {
-    /** A moment, how long the device had worked by then, and its memory in use. */
-    record Mark(long nanos, long busyNanos, double megabytes) {}
-
     private final Device device;
     private final LocalModels models;
     private final int promptTokens;
@@ -58,9 +54,7 @@ final class FixedLengths implements Generator {
         // A shorter prompt is the validation's.
         boolean timed = sequences.stream().allMatch(one -> one.prompt().length >= promptTokens);
         if (timed) {
-            firstUses.computeIfAbsent(
-                    weights,
-                    unused -> new Mark(System.nanoTime(), device.scheduler().busyNanos(), megabytes()));
+            firstUses.computeIfAbsent(weights, unused -> Mark.now(device));
         }
         List<Sequence> fixed = sequences.stream()
                 .map(one -> new Sequence(
@@ -74,10 +68,6 @@ final class FixedLengths implements Generator {
         try (Residents.Lease<Loaded> lease = models.lease(weights)) {
             return device.generate(lease.value(), new GenerationRequest(fixed, Set.of(), repeatable), priority);
         }
-    }
-
-    double megabytes() {
-        return DeviceMemory.of(device.compute()).used() / 1e6;
     }
 
     private static Segment fixed(Segment segment, int length) {

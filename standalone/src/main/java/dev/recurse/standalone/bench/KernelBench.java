@@ -51,7 +51,7 @@ final class KernelBench {
         double prefill = Timing.secondsOf(() -> IntStream.range(0, PASSES).forEach(pass -> base.logProbs(sequence, 1)));
         double training = Timing.secondsOf(() -> IntStream.range(0, PASSES)
                 .forEach(pass -> trainer.accumulate(sequence, 1, (index, logProbs) -> new double[] {1})));
-        double work = 2e-9 * Footprint.of(model.config(), 1).get(0).matrices() * prompt.length * PASSES;
+        double work = 2e-9 * Footprint.matricesOfEveryToken(model.config()) * prompt.length * PASSES;
         return new Timing(
                 prefill + training,
                 Map.of(

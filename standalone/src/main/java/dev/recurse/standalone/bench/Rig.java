@@ -75,6 +75,15 @@ public final class Rig implements AutoCloseable {
         return bean(Device.class).description();
     }
 
+    /** Either fused or libtorch. */
+    public String kernels() {
+        return bean(Device.class).compute().kernels();
+    }
+
+    Mark mark() {
+        return Mark.now(bean(Device.class));
+    }
+
     <T> T bean(Class<T> type) {
         return requireNonNull(judge).getBean(type);
     }

@@ -1,6 +1,5 @@
 package dev.recurse.standalone.bench;
 
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -30,21 +29,17 @@ final class ServeBench {
                 .limit(CLIENTS)
                 .toList();
         requests.forEach(request -> request.putAll(Map.of("cache", false, "repeatable", repeatable)));
-        List<JsonNode> answers = new ArrayList<>();
-        double seconds = Timing.secondsOf(() -> answers.addAll(Clients.atOnce(requests.stream()
+        Mark start = rig.mark();
+        List<JsonNode> answers = Clients.atOnce(requests.stream()
                 .<Supplier<JsonNode>>map(request -> () -> rig.api().post("/v1/judgments", request))
-                .toList())));
-        return new Timing(
-                seconds,
+                .toList());
+        Mark end = rig.mark();
+        return start.until(
+                end,
                 Map.of(
-                        "inputTokens",
-                        total(answers, "/usage/inputTokens"),
-                        "generatedTokens",
-                        total(answers, "/usage/outputTokens"),
-                        "judgmentsPerSecond",
-                        CLIENTS / seconds,
-                        Timing.MEMORY,
-                        rig.generator().megabytes()));
+                        "inputTokens", total(answers, "/usage/inputTokens"),
+                        "generatedTokens", total(answers, "/usage/outputTokens"),
+                        "judgmentsPerSecond", CLIENTS / start.secondsUntil(end)));
     }
 
     private static double total(List<JsonNode> answers, String field) {

@@ -33,15 +33,15 @@ final class StepBench {
                         entry("gradientCheckpointing", false)));
         rig.await(run, now -> rig.generator().firstUses().size() >= steps);
         rig.api().post(Api.runPath(run) + "/cancel", Map.of());
-        List<FixedLengths.Mark> marks = rig.generator().firstUses();
+        List<Mark> marks = rig.generator().firstUses();
         List<JsonNode> reported = rig.api().list(Api.runPath(run) + "/steps");
         return IntStream.range(repeats.untimed(), repeats.all())
                 .mapToObj(step -> timing(marks.get(step), marks.get(step + 1), reported.get(step)))
                 .toList();
     }
 
-    private static Timing timing(FixedLengths.Mark start, FixedLengths.Mark end, JsonNode step) {
-        double seconds = (end.nanos() - start.nanos()) / 1e9;
+    private static Timing timing(Mark start, Mark end, JsonNode step) {
+        double seconds = start.secondsUntil(end);
         double idle = seconds - (end.busyNanos() - start.busyNanos()) / 1e9;
         Map<String, Double> parts = new HashMap<>();
         for (String field : List.of(
@@ -55,9 +55,9 @@ final class StepBench {
             parts.put(field, step.path(field).asDouble(0));
         }
         parts.put("idleSeconds", idle);
-        parts.put(Timing.MEMORY, end.megabytes());
-        // An upper bound: the device is idle for part of the sync, which then counts twice.
-        parts.put("platformShare", (idle + step.get("syncSeconds").asDouble()) / seconds);
-        return new Timing(seconds, parts);
+        double moving = (end.movingNanos() - start.movingNanos()) / 1e9;
+        parts.put("weightMovingSeconds", moving);
+        parts.put("platformShare", (idle + moving) / seconds);
+        return start.until(end, parts);
     }
 }

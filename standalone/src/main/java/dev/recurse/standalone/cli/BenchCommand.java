@@ -48,9 +48,7 @@ final class BenchCommand extends Verb {
     @Option(names = "--instances", paramLabel = "N", description = "In the training set. Default: what the steps take.")
     int instances = Sizes.STANDARD.instances();
 
-    @Option(
-            names = "--repeatable",
-            description = "Serve each judgment in passes of its own, as the API's default does.")
+    @Option(names = "--repeatable", description = "Serve repeatable judgments, as the API's default does.")
     boolean repeatable;
 
     @Option(
@@ -69,15 +67,16 @@ final class BenchCommand extends Verb {
         terminal().note("Timing " + model + ". Keep the machine quiet.");
         try (Rig rig = new Rig(model, sizes)) {
             for (Benchmark benchmark : benchmarks) {
-                print(benchmark, rig.device(), benchmark.time(rig, plan, repeatable));
+                print(benchmark, rig, benchmark.time(rig, plan, repeatable));
             }
         }
     }
 
-    private void print(Benchmark benchmark, String device, Timing median) {
+    private void print(Benchmark benchmark, Rig rig, Timing median) {
         Map<String, Object> result = new LinkedHashMap<>();
         result.put("work", benchmark.toString());
-        result.put("device", device);
+        result.put("device", rig.device());
+        result.put("kernels", rig.kernels());
         result.put("seconds", median.seconds());
         result.putAll(new TreeMap<>(median.parts()));
         if (json) {

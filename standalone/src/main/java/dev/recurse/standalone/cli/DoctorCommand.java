@@ -8,6 +8,7 @@ import dev.recurse.standalone.embedded.Ports;
 import dev.recurse.standalone.embedded.PostgresUser;
 import dev.recurse.standalone.home.Failure;
 import dev.recurse.standalone.server.OperatorSettings;
+import java.io.File;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
@@ -15,6 +16,7 @@ import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 
 @Command(name = "doctor", description = "Says what is wrong with the set-up, and changes nothing.")
@@ -32,6 +34,7 @@ final class DoctorCommand extends Verb {
                 () -> Runtime.version() + " on " + System.getProperty("os.name") + " " + System.getProperty("os.arch"));
         if (setup().get("RECURSE_URL").isEmpty()) {
             check("Processor", DoctorCommand::processor);
+            check("Compiler", this::compiler);
             check("Memory", DoctorCommand::memory);
             check("Home", this::home);
             check("Settings", () -> OperatorSettings.check(setup().home()));
@@ -68,6 +71,12 @@ final class DoctorCommand extends Verb {
         }
         return cores
                 + (Files.readString(linux).contains("bf16") ? ", with bf16" : ", without bf16 (training is slower)");
+    }
+
+    private String compiler() {
+        boolean found = Stream.of(setup().get("PATH").orElse("").split(File.pathSeparator))
+                .anyMatch(folder -> Files.isExecutable(Path.of(folder, "cc")));
+        return found ? "cc is there for the fused CPU kernels" : "no cc; install gcc for the faster CPU kernels";
     }
 
     private static String memory() {

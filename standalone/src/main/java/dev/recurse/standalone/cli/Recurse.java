@@ -4,6 +4,7 @@ import dev.recurse.standalone.client.Terminal;
 import dev.recurse.standalone.home.Failure;
 import dev.recurse.standalone.home.Setup;
 import dev.recurse.standalone.server.Logs;
+import dev.recurse.standalone.server.NarrowJit;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import org.slf4j.LoggerFactory;
@@ -58,6 +59,7 @@ public final class Recurse {
 
     @SuppressWarnings("SystemConsoleNull") // On Java 17 to 21, null is the only way to tell.
     public static void main(String[] arguments) {
+        NarrowJit.apply();
         Logs.silence();
         Terminal terminal = new Terminal(
                 new PrintWriter(System.out, true, StandardCharsets.UTF_8),

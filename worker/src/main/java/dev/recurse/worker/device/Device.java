@@ -47,7 +47,7 @@ public final class Device implements AutoCloseable {
         texts = new ModelTexts(
                 settings.kvMemory().toBytes() / compute.computeType().bytes());
         lanes = new Lanes(scheduler, kvMemory);
-        LOG.info("Computing on {}", description());
+        LOG.info("Computing on {}, with {} kernels", description(), compute.kernels());
     }
 
     /** Each call needs its own {@link #close()}. */

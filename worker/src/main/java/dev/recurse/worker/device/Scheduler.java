@@ -39,6 +39,7 @@ public final class Scheduler implements AutoCloseable {
     private final Set<CompletableFuture<?>> awaited = ConcurrentHashMap.newKeySet();
     private final Thread thread = new Thread(this::serve, "compute");
     private final AtomicLong busyNanos = new AtomicLong();
+    private final AtomicLong movingNanos = new AtomicLong();
     private volatile boolean closed;
     private long slices;
 
@@ -61,6 +62,18 @@ public final class Scheduler implements AutoCloseable {
             return Slice.FINISHED;
         }));
         return waitFor(result);
+    }
+
+    /** A {@link #call} that saves or loads weights, and so counts as their sync. */
+    public <T> T moveWeights(Priority priority, Supplier<T> move) {
+        return call(priority, () -> {
+            long began = System.nanoTime();
+            try {
+                return move.get();
+            } finally {
+                movingNanos.addAndGet(System.nanoTime() - began);
+            }
+        });
     }
 
     public void run(Priority priority, Runnable call) {
@@ -96,6 +109,11 @@ public final class Scheduler implements AutoCloseable {
 
     public long busyNanos() {
         return busyNanos.get();
+    }
+
+    /** The part of {@link #busyNanos} that went into saving and loading weights. */
+    public long movingNanos() {
+        return movingNanos.get();
     }
 
     private void serve() {

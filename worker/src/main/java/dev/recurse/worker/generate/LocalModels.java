@@ -88,7 +88,7 @@ public final class LocalModels implements Generator {
     }
 
     private Loaded loadWhole(Checkpoint checkpoint) {
-        return device.scheduler().call(Priority.ONLINE, () -> {
+        return device.scheduler().moveWeights(Priority.ONLINE, () -> {
             LanguageModel model = LanguageModel.load(device.compute(), checkpoint);
             return new Loaded(model, null, model.bytes(), () -> device.free(model, null));
         });
@@ -99,7 +99,8 @@ public final class LocalModels implements Generator {
         try {
             LanguageModel model = under.value().model();
             Adapter adapter = adapters.read(
-                    artifact, folder -> device.scheduler().call(Priority.ONLINE, () -> model.loadAdapter(folder)));
+                    artifact,
+                    folder -> device.scheduler().moveWeights(Priority.ONLINE, () -> model.loadAdapter(folder)));
             return new Loaded(model, adapter, adapter.bytes(), () -> {
                 device.free(model, adapter);
                 under.close();
