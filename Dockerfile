@@ -46,3 +46,10 @@ ENV PYTORCH_LIBRARY_PATH=/opt/cuda/torch/lib \
     NVIDIA_DRIVER_CAPABILITIES=compute,utility
 
 FROM service AS cpu
+# A model service compiles its kernels for the node's processor.
+ARG MODULE
+USER root
+RUN case "${MODULE}" in gateway | monitor-service) ;; *) \
+        apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev && rm -rf /var/lib/apt/lists/* ;; \
+    esac
+USER 10001

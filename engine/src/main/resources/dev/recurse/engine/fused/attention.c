@@ -41,8 +41,9 @@ static void store_head_values(const attention *a, const span *s, long head) {
 KERNEL store_keys(attention *a) {
     REQUIRE(&a->call, is_planned(a, a->query_heads + 2 * a->key_heads));
     long heads = span_count(a) * a->key_heads;
-    FOR_EACH_TASK(task, &a->call, 2 * heads) {
-        (task < heads ? store_head_keys : store_head_values)(a, span_at(a, task % heads / a->key_heads), task % a->key_heads);
+    FOR_EACH_TASK (task, &a->call, 2 * heads) {
+        (task < heads ? store_head_keys
+                      : store_head_values)(a, span_at(a, task % heads / a->key_heads), task % a->key_heads);
     }
 }
 
@@ -91,16 +92,17 @@ static void gather_values(const workspace *w, const real *values, long size, lon
             to++;
         }
         for (long column = 0; column < size; column += PANEL) {
-            tile(rows, &(product){
-                           .sums = w->sums + column,
-                           .sums_stride = padded,
-                           .left = w->weights + from * PANEL,
-                           .left_stride = w->stride,
-                           .right = (const word *)(values + w->blocks[from] * PANEL * size) + column,
-                           .right_stride = size,
-                           .depth = (to - from) * PANEL / PER_WORD,
-                           .adds = from > 0,
-                           .half = size - column <= LANES});
+            tile(
+                rows, &(product){
+                          .sums = w->sums + column,
+                          .sums_stride = padded,
+                          .left = w->weights + from * PANEL,
+                          .left_stride = w->stride,
+                          .right = (const word *)(values + w->blocks[from] * PANEL * size) + column,
+                          .right_stride = size,
+                          .depth = (to - from) * PANEL / PER_WORD,
+                          .adds = from > 0,
+                          .half = size - column <= LANES});
         }
     }
 }
@@ -120,23 +122,25 @@ static void attend_tile(const attend_call *c, const workspace *w, const span *s,
     long seen = 0;
     for (long block = 0; block <= last_node / PANEL; block++) {
         if (sees_block(a, s, first_node, last_node, block)) {
-            tile(rows, &(product){
-                           .sums = w->scores + seen * PANEL,
-                           .sums_stride = w->stride,
-                           .left = w->queries,
-                           .left_stride = size,
-                           .right = (const word *)(keys + block * PANEL * size),
-                           .right_stride = PANEL,
-                           .depth = size / PER_WORD,
-                           .ahead = (const char *)(values + block * PANEL * size),
-                           .ahead_step = PANEL * sizeof(word)});
+            tile(
+                rows, &(product){
+                          .sums = w->scores + seen * PANEL,
+                          .sums_stride = w->stride,
+                          .left = w->queries,
+                          .left_stride = size,
+                          .right = (const word *)(keys + block * PANEL * size),
+                          .right_stride = PANEL,
+                          .depth = size / PER_WORD,
+                          .ahead = (const char *)(values + block * PANEL * size),
+                          .ahead_step = PANEL * sizeof(word)});
             w->blocks[seen++] = block;
         }
     }
     float totals[TILE_ROWS];
     for (long r = 0; r < rows; r++) {
         sight own = sight_of(a, s, queries[r].node);
-        totals[r] = weigh(a, &own, w, r, seen, (float *)c->log_sums.data + queries[r].row * a->query_heads + queries[r].head);
+        totals[r] =
+            weigh(a, &own, w, r, seen, (float *)c->log_sums.data + queries[r].row * a->query_heads + queries[r].head);
     }
     gather_values(w, values, size, rows, seen);
     for (long r = 0; r < rows; r++) {
@@ -173,7 +177,7 @@ KERNEL attend(attend_call *c) {
     w.blocks = (long *)(w.queries + TILE_ROWS * padded);
     const span *s = span_at(a, 0);
     long passed = 0;
-    FOR_EACH_TASK(task, &a->call, tasks) {
+    FOR_EACH_TASK (task, &a->call, tasks) {
         while (task - passed >= a->key_heads * tasks_of_head(a, s)) {
             passed += a->key_heads * tasks_of_head(a, s++);
         }

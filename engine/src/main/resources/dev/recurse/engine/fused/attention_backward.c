@@ -18,7 +18,7 @@ KERNEL swap_layouts(swap_call *c) {
     swapped.own = c->swapped;
     long size = a->size;
     long blocks = parts_of(s->to, PANEL);
-    FOR_EACH_ITEM(item, &a->call, a->key_heads * blocks) {
+    FOR_EACH_ITEM (item, &a->call, a->key_heads * blocks) {
         long head = item / blocks;
         long start = item % blocks * PANEL * size;
         const real *keys = keys_of(a, s, head) + start;
@@ -46,7 +46,8 @@ INLINE long part_count(const attention *a, tensor d_keys) {
 }
 
 INLINE float *gradient_of(const attention *a, tensor d_keys, long part, long head_of_keys_then_values) {
-    return (float *)d_keys.data + (part * 2 * a->key_heads + head_of_keys_then_values) * span_at(a, 0)->capacity * a->size;
+    return (float *)d_keys.data +
+           (part * 2 * a->key_heads + head_of_keys_then_values) * span_at(a, 0)->capacity * a->size;
 }
 
 typedef struct {
@@ -146,15 +147,16 @@ static void back_through_block(const backward_call *c, const query_tile *t, long
     }
 
     for (long column = 0; column < size; column += PANEL) {
-        tiles(t->count, (product){
-                            .sums = t->dq + column,
-                            .sums_stride = rounded_up(size, PANEL),
-                            .left = d_scores[0],
-                            .left_stride = PANEL,
-                            .right = (const word *)keys_as_values + column,
-                            .right_stride = size,
-                            .depth = PANEL / PER_WORD,
-                            .adds = true});
+        tiles(
+            t->count, (product){
+                          .sums = t->dq + column,
+                          .sums_stride = rounded_up(size, PANEL),
+                          .left = d_scores[0],
+                          .left_stride = PANEL,
+                          .right = (const word *)keys_as_values + column,
+                          .right_stride = size,
+                          .depth = PANEL / PER_WORD,
+                          .adds = true});
     }
     product down = {.sums_stride = PANEL, .left_stride = QUERIES, .right_stride = PANEL, .adds = true};
     down.depth = parts_of(t->count, PER_WORD);
@@ -172,13 +174,14 @@ static void back_through_block(const backward_call *c, const query_tile *t, long
 KERNEL attend_backward(backward_call *c) {
     attention *a = &c->common;
     REQUIRE(&a->call, is_planned(a, a->query_heads) && span_count(a) == 1 && alike(c->swapped, a->own));
-    REQUIRE(&a->call, alike(c->d_out, c->out) && is_real(c->d_out) && alike(c->d_heads, a->heads) && is_real(c->d_heads));
+    REQUIRE(
+        &a->call, alike(c->d_out, c->out) && is_real(c->d_out) && alike(c->d_heads, a->heads) && is_real(c->d_heads));
     REQUIRE(&a->call, is_float(c->d_keys) && part_count(a, c->d_keys) > 0);
     const span *s = span_at(a, 0);
     long size = a->size;
     long padded = rounded_up(size, PANEL);
     long parts = part_count(a, c->d_keys);
-    query_tile t;
+    query_tile t = {0};
     t.dq = scratch(&a->call, 5 * QUERIES * padded * (long)sizeof(float));
     if (t.dq == NULL) {
         return;
@@ -187,7 +190,7 @@ KERNEL attend_backward(backward_call *c) {
     t.dy = t.q + QUERIES * padded;
     t.q_turned = t.dy + QUERIES * padded;
     t.dy_turned = t.q_turned + QUERIES * padded;
-    FOR_EACH_TASK(task, &a->call, a->key_heads * parts) {
+    FOR_EACH_TASK (task, &a->call, a->key_heads * parts) {
         long head = task / parts;
         long part = task % parts;
         memset(gradient_of(a, c->d_keys, part, head), 0, s->capacity * size * sizeof(float));
@@ -222,7 +225,7 @@ KERNEL store_keys_backward(keys_backward_call *c) {
     long size = a->size;
     long rows = a->heads.rows;
     long heads = 2 * a->key_heads;
-    FOR_EACH_ITEM(item, &a->call, parts_of(rows, PANEL) * heads) {
+    FOR_EACH_ITEM (item, &a->call, parts_of(rows, PANEL) * heads) {
         long head = item % heads;
         long first = item / heads * PANEL;
         float *sums = gradient_of(a, c->d_keys, 0, head) + first * size;

@@ -1,5 +1,5 @@
-// How Java calls a kernel: every thread enters it with the same struct of arguments, and takes tasks until none is left.
-// A result never depends on which thread took a task. See FusedKernel.java.
+// How Java calls a kernel: every thread enters it with the same struct of arguments, and takes tasks until none is
+// left. A result never depends on which thread took a task. See FusedKernel.java.
 #pragma once
 
 #include "vectors.h"
@@ -41,9 +41,9 @@ INLINE void fail(call *self, const char *why) {
 
 // Gives each thread one run of consecutive items.
 #define FOR_EACH_ITEM(item, self, count)                                                                               \
-    FOR_EACH_TASK(share, self, (self)->threads)                                                                        \
-    for (long item = (count)*share / (self)->threads, end = (count) * (share + 1) / (self)->threads; (item) < end;     \
-         (item)++)
+    FOR_EACH_TASK (share, self, (self)->threads)                                                                       \
+        for (long item = (count)*share / (self)->threads, end = (count) * (share + 1) / (self)->threads; (item) < end; \
+             (item)++)
 
 // The caller frees it.
 static inline void *scratch(call *self, long bytes) {

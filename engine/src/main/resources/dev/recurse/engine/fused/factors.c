@@ -40,15 +40,16 @@ static void add_rows(const factor_call *a, float *sums, real *turned, long row, 
                 right[r / PER_WORD][v] = words_of(values);
             }
         }
-        tiles(a->ranks, (product){
-                            .sums = sums + (panel - first) * a->ranks * PANEL,
-                            .sums_stride = PANEL,
-                            .left = turned,
-                            .left_stride = ROWS_AT_ONCE,
-                            .right = (const word *)right,
-                            .right_stride = PANEL,
-                            .depth = parts_of(rows, PER_WORD),
-                            .adds = row > 0});
+        tiles(
+            a->ranks, (product){
+                          .sums = sums + (panel - first) * a->ranks * PANEL,
+                          .sums_stride = PANEL,
+                          .left = turned,
+                          .left_stride = ROWS_AT_ONCE,
+                          .right = (const word *)right,
+                          .right_stride = PANEL,
+                          .depth = parts_of(rows, PER_WORD),
+                          .adds = row > 0});
     }
 }
 
@@ -69,7 +70,7 @@ KERNEL add_factor_gradient(factor_call *a) {
     }
     float *flat = (float *)a->flat.data + a->offset;
     float scale = (float)a->scale;
-    FOR_EACH_TASK(share, &a->call, threads) {
+    FOR_EACH_TASK (share, &a->call, threads) {
         long first = panels * share / threads;
         long last = panels * (share + 1) / threads;
         for (long row = 0; row < a->wide.rows; row += ROWS_AT_ONCE) {

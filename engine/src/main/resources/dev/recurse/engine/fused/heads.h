@@ -36,9 +36,11 @@ INLINE const span *span_at(const attention *a, long index) {
 
 INLINE bool is_planned(const attention *a, long heads_in_a_row) {
     const span *last = span_at(a, span_count(a) - 1);
-    return is_real(a->heads) && a->heads.rows == last->row + last->to - last->from && a->angles.rows == a->heads.rows &&
+    return a->size > 0 && a->size % PER_WORD == 0 && is_real(a->heads) &&
+           a->heads.rows == last->row + last->to - last->from && a->angles.rows == a->heads.rows &&
            a->heads.width >= heads_in_a_row * a->size &&
-           (last->cache != NULL || (is_real(a->own) && elements(a->own) == 2 * a->key_heads * last->capacity * a->size));
+           (last->cache != NULL ||
+            (is_real(a->own) && elements(a->own) == 2 * a->key_heads * last->capacity * a->size));
 }
 
 // A head's keys are in panels, each a block of tokens, so that queries multiply them as they lie. Its values have the
@@ -125,7 +127,7 @@ INLINE real *head_in(tensor rows, long row, long head, long size) {
 static inline void copy_rotated(const attention *a, real *to, long row, long head) {
     long size = a->size;
     const real *from = head_in(a->heads, row, head, size);
-    float wide[size];
+    float wide[size]; // NOLINT(clang-analyzer-core.VLASize): is_planned has checked it.
     for (long i = 0; i < size; i += LANES) {
         put_floats(wide + i, some_reals(from + i, size - i), size - i);
     }

@@ -101,7 +101,7 @@ KERNEL sample(sample_call *a) {
     if (running == NULL) {
         return;
     }
-    FOR_EACH_TASK(row, &a->call, rows) {
+    FOR_EACH_TASK (row, &a->call, rows) {
         float temperature = ((const float *)a->temperatures.data)[row];
         double uniform = fmin(((const float *)a->uniforms.data)[row], 0.9999999);
         distribution d = distribution_of(a->logits, row, temperature == 0 ? 1 : temperature);
@@ -125,7 +125,7 @@ KERNEL log_probs(log_probs_call *a) {
     long count = elements(a->places);
     REQUIRE(&a->call, is_float(a->logits) && is_long(a->places) && is_float(a->out) && elements(a->out) == count);
     const long *places = a->places.data;
-    FOR_EACH_TASK(row, &a->call, a->logits.rows) {
+    FOR_EACH_TASK (row, &a->call, a->logits.rows) {
         distribution d = distribution_of(a->logits, row, a->temperature);
         double total = total_of(d, NULL);
         for (long i = 0; i < count; i++) {
@@ -150,7 +150,7 @@ KERNEL log_probs_backward(log_probs_backward_call *a) {
     REQUIRE(&a->call, is_float(a->logits) && elements(a->row_weights) == a->logits.rows);
     REQUIRE(&a->call, is_long(a->places) && elements(a->weights) == count);
     const long *places = a->places.data;
-    FOR_EACH_TASK(row, &a->call, a->logits.rows) {
+    FOR_EACH_TASK (row, &a->call, a->logits.rows) {
         distribution d = distribution_of(a->logits, row, a->temperature);
         float scale = (float)(-((const float *)a->row_weights.data)[row] / total_of(d, NULL));
         float *gradient = (float *)a->logits.data + row * d.size;
@@ -175,7 +175,7 @@ KERNEL some_logits(some_logits_call *a) {
     long count = elements(a->tokens);
     REQUIRE(&a->call, is_long(a->tokens) && a->hidden.width == a->weight.width);
     REQUIRE(&a->call, is_float(a->out) && elements(a->out) == a->hidden.rows * count);
-    FOR_EACH_ITEM(at, &a->call, a->hidden.rows * count) {
+    FOR_EACH_ITEM (at, &a->call, a->hidden.rows * count) {
         long token = ((const long *)a->tokens.data)[at % count];
         REQUIRE(&a->call, token >= 0 && token < a->weight.rows);
         floats sums = {0};

@@ -23,12 +23,13 @@ KERNEL pack(pack_call *a) {
     long columns = a->columns;
     long depth = a->depth;
     REQUIRE(&a->call, holds_panels(a->panels, columns, depth) && is_real(a->source));
-    REQUIRE(&a->call, a->source_in_panels ? holds_panels(a->source, depth, columns)
-                                          : elements(a->source) == columns * depth);
+    REQUIRE(
+        &a->call,
+        a->source_in_panels ? holds_panels(a->source, depth, columns) : elements(a->source) == columns * depth);
     const real *source = a->source.data;
     real *panels = a->panels.data;
     long padded = rounded_up(depth, PER_WORD);
-    FOR_EACH_ITEM(panel, &a->call, parts_of(columns, PANEL)) {
+    FOR_EACH_ITEM (panel, &a->call, parts_of(columns, PANEL)) {
         memset(panels + panel * PANEL * padded, 0, PANEL * padded * sizeof(real));
         for (long k = 0; k < depth; k++) {
             real *to = panels + in_panels(panel * PANEL, k, depth);
@@ -107,7 +108,9 @@ static void multiply_group(const multiply_call *a, float *sums, long first_row, 
         long depth = least(chunk, words - from);
         bool ends = from + depth == words;
         for (long panel = first; panel < last; panel++) {
-            long next = panel + 1 < last ? (panel + 1) * words + from : ends ? last * words : first * words + from + depth;
+            long next = panel + 1 < last ? (panel + 1) * words + from
+                        : ends           ? last * words
+                                         : first * words + from + depth;
             const char *ahead = (const char *)a->panels.data + next * PANEL * sizeof(word);
             for (long t = 0; t < tile_count; t++) {
                 long row = rows * t / tile_count;
@@ -142,8 +145,9 @@ KERNEL multiply(multiply_call *a) {
     }
     REQUIRE(&a->call, is_real(a->x) && a->out.rows == rows && holds_panels(a->panels, columns, a->x.width));
     REQUIRE(&a->call, elements(a->bias) == 0 || a->bias.width == columns);
-    REQUIRE(&a->call, elements(a->narrow) == 0 ||
-                          (is_real(a->narrow) && a->narrow.rows == rows && holds_panels(a->up, columns, a->narrow.width)));
+    REQUIRE(
+        &a->call, elements(a->narrow) == 0 ||
+                      (is_real(a->narrow) && a->narrow.rows == rows && holds_panels(a->up, columns, a->narrow.width)));
     long panels = parts_of(columns, PANEL);
     long all_tiles = parts_of(rows, TILE_ROWS);
     long blocks = parts_of(rows, BLOCK_ROWS);
@@ -154,7 +158,7 @@ KERNEL multiply(multiply_call *a) {
     if (sums == NULL) {
         return;
     }
-    FOR_EACH_TASK(share, &a->call, threads) {
+    FOR_EACH_TASK (share, &a->call, threads) {
         long end = blocks * panels * (share + 1) / threads;
         for (long item = blocks * panels * share / threads; item < end;) {
             long block = item / panels;

@@ -14,7 +14,7 @@ KERNEL add(add_call *a) {
     tensor first = a->first;
     tensor second = a->second;
     REQUIRE(&a->call, alike(out, first) && (elements(second) == 0 || alike(out, second)));
-    FOR_EACH_ITEM(row, &a->call, out.rows) {
+    FOR_EACH_ITEM (row, &a->call, out.rows) {
         for (long i = 0; i < out.width; i += LANES) {
             put(out, row, i, elements(second) == 0 ? get(first, row, i) : get(first, row, i) + get(second, row, i));
         }
@@ -28,7 +28,7 @@ typedef struct {
 
 KERNEL select_rows(select_call *a) {
     REQUIRE(&a->call, is_long(a->rows) && elements(a->rows) == a->out.rows && a->out.width == a->x.width);
-    FOR_EACH_ITEM(row, &a->call, a->out.rows) {
+    FOR_EACH_ITEM (row, &a->call, a->out.rows) {
         long from = ((const long *)a->rows.data)[row];
         REQUIRE(&a->call, from >= 0 && from < a->x.rows);
         for (long i = 0; i < a->x.width; i += LANES) {
@@ -57,7 +57,7 @@ KERNEL rms_norm(norm_call *a) {
     tensor x = a->x;
     tensor weight = a->weight;
     REQUIRE(&a->call, alike(out, x) && weighs(weight, x) && is_float(a->scales) && elements(a->scales) == x.rows);
-    FOR_EACH_ITEM(row, &a->call, x.rows) {
+    FOR_EACH_ITEM (row, &a->call, x.rows) {
         floats squares = {0};
         for (long i = 0; i < x.width; i += LANES) {
             squares += get(x, row, i) * get(x, row, i);
@@ -81,7 +81,7 @@ KERNEL rms_norm_backward(norm_backward_call *a) {
     tensor x = a->x;
     tensor weight = a->weight;
     REQUIRE(&a->call, alike(dx, x) && alike(dy, x) && weighs(weight, x) && elements(a->scales) == x.rows);
-    FOR_EACH_ITEM(row, &a->call, x.rows) {
+    FOR_EACH_ITEM (row, &a->call, x.rows) {
         long head = row % weight.rows;
         float scale = ((const float *)a->scales.data)[row];
         floats products = {0};
@@ -120,7 +120,7 @@ KERNEL glu(glu_call *a) {
     REQUIRE(&a->call, halves(a->both, a->out));
     long width = a->out.width;
     activation f = activation_of(a->gelu);
-    FOR_EACH_ITEM(row, &a->call, a->out.rows) {
+    FOR_EACH_ITEM (row, &a->call, a->out.rows) {
         const real *both = (const real *)a->both.data + row * 2 * width;
         real *out = (real *)a->out.data + row * width;
         for (long i = 0; i < width; i += LANES) {
@@ -141,7 +141,7 @@ KERNEL glu_backward(glu_backward_call *a) {
     REQUIRE(&a->call, halves(a->both, a->dy) && halves(a->d_both, a->dy));
     long width = a->dy.width;
     activation f = activation_of(a->gelu);
-    FOR_EACH_ITEM(row, &a->call, a->dy.rows) {
+    FOR_EACH_ITEM (row, &a->call, a->dy.rows) {
         const real *both = (const real *)a->both.data + row * 2 * width;
         const real *dy = (const real *)a->dy.data + row * width;
         real *d_both = (real *)a->d_both.data + row * 2 * width;
