@@ -4,6 +4,7 @@ import com.sun.jna.NativeLibrary;
 import com.sun.jna.Pointer;
 import dev.recurse.engine.checkpoint.ModelException;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -33,16 +34,14 @@ final class FusedLibrary {
         };
     }
 
-    private static Optional<FusedLibrary> tryToLoad(KernelBuild build) {
+    static Optional<FusedLibrary> tryToLoad(KernelBuild build) {
         if (!Cpu.runsFusedKernels(build.dtype())) {
             return Optional.empty();
         }
         try {
             return Optional.of(load(build));
         } catch (ModelException e) {
-            LOG.warn(
-                    "{} Using libtorch's kernels, which are slower. Installing gcc usually mends this.",
-                    e.getMessage());
+            LOG.warn("{} Using libtorch's kernels, which are slower.", e.getMessage());
             return Optional.empty();
         }
     }
@@ -54,9 +53,16 @@ final class FusedLibrary {
         }
         try {
             return new FusedLibrary(NativeLibrary.getInstance(build.library().toString(), TorchC.LOCAL));
-        } catch (IOException | LinkageError e) {
+        } catch (FileSystemException | LinkageError e) {
             throw new ModelException(
-                    "Cannot build the fused kernels with '%s': %s.".formatted(build.compiler(), e.getMessage()), e);
+                    "Cannot keep the fused kernels: %s. DJL_CACHE_DIR must be a folder for writing and running files."
+                            .formatted(e),
+                    e);
+        } catch (IOException e) {
+            throw new ModelException(
+                    "Cannot build the fused kernels with '%s': %s. They need GCC or Clang, with the C library's headers."
+                            .formatted(build.compiler(), e.getMessage()),
+                    e);
         }
     }
 

@@ -7,13 +7,17 @@ import ai.djl.util.Utils;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import java.util.zip.CRC32;
 
 /**
  * Compiles the fused kernels for this very processor, once, and keeps the library beside DJL's own.
@@ -37,15 +41,33 @@ record KernelBuild(String compiler, Dtype dtype) {
         Path cache = Utils.getEngineCacheDir("recurse").toAbsolutePath();
         Path library = cache.resolve(
                 "fused-%s.so".formatted(UUID.nameUUIDFromBytes(inputs.toString().getBytes(UTF_8))));
-        if (!Files.exists(library)) {
+        if (!isWhole(library)) {
             Path folder = Files.createTempDirectory(Files.createDirectories(cache), "build");
             try {
-                Files.move(compile(folder), library, StandardCopyOption.ATOMIC_MOVE);
+                Files.move(sealed(compile(folder)), library, StandardCopyOption.ATOMIC_MOVE);
             } finally {
                 Utils.deleteQuietly(folder);
             }
         }
         return library;
+    }
+
+    /** A library that a crash cut short would kill the process that loads it. The loader passes over the seal. */
+    private static Path sealed(Path library) throws IOException {
+        byte[] bytes = Files.readAllBytes(library);
+        return Files.write(library, seal(bytes, bytes.length), StandardOpenOption.APPEND);
+    }
+
+    private static boolean isWhole(Path library) throws IOException {
+        byte[] bytes = Files.exists(library) ? Files.readAllBytes(library) : new byte[0];
+        int end = bytes.length - Long.BYTES;
+        return end > 0 && Arrays.equals(seal(bytes, end), Arrays.copyOfRange(bytes, end, bytes.length));
+    }
+
+    private static byte[] seal(byte[] bytes, int length) {
+        CRC32 sum = new CRC32();
+        sum.update(bytes, 0, length);
+        return ByteBuffer.allocate(Long.BYTES).putLong(sum.getValue()).array();
     }
 
     private List<String> command() {

@@ -193,6 +193,14 @@ public final class Batcher implements AutoCloseable {
                 memory.remember(owner, prefix, member.job().isIsolated(), member.buffer());
             }
         }
+        for (Running member : members) {
+            RuntimeException failure = member.cohort().failure();
+            if (failure != null) {
+                // A probability of 0 does not cancel a NaN, so it may have reached the tokens before its own.
+                memory.forget(model, decoder.adapter());
+                member.job().fail(failure);
+            }
+        }
     }
 
     /** How far the next pass may go. A recurrent state can be cached only where a pass ends. */

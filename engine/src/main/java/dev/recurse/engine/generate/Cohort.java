@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Replies of one request that run together, as one tree of tokens: whatever they have in common, in their prompts or
@@ -31,6 +32,7 @@ final class Cohort {
     private final int[] trunk;
     private int computed;
     private int fork;
+    private @Nullable RuntimeException failure;
 
     Cohort(List<Reply> replies, boolean recurrent) {
         int[] first = replies.get(0).prompt();
@@ -82,6 +84,15 @@ final class Cohort {
 
     boolean isDone() {
         return tips.isEmpty();
+    }
+
+    void fail(RuntimeException cause) {
+        failure = cause;
+    }
+
+    @Nullable
+    RuntimeException failure() {
+        return failure;
     }
 
     /** The draws that become possible once the nodes before {@code end} are computed. */

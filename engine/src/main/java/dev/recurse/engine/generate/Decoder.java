@@ -1,5 +1,6 @@
 package dev.recurse.engine.generate;
 
+import dev.recurse.engine.checkpoint.ModelException;
 import dev.recurse.engine.device.Dtype;
 import dev.recurse.engine.device.FusedKernel;
 import dev.recurse.engine.device.Kernel;
@@ -43,7 +44,20 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
     record Work(Cohort cohort, Span span) {}
 
     /** A reply of some length that draws from a row of the pass's hidden states. */
-    private record Draw(Reply reply, int row, int length) {}
+    private record Draw(Cohort cohort, Reply reply, int row, int length) {
+        /** Logits that are not numbers fail their own request, and no other in the pass. */
+        void make(Runnable draw) {
+            try {
+                draw.run();
+            } catch (ModelException e) {
+                cohort.fail(e);
+            }
+        }
+
+        boolean isMade() {
+            return cohort.failure() != null || reply.isDone() || reply.length() > length;
+        }
+    }
 
     void run(List<Work> works) {
         Map<Integer, Integer> wanted = new LinkedHashMap<>();
@@ -53,8 +67,11 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
             for (Cohort.Draw draw : work.cohort().drawsBefore(work.span().to())) {
                 int passRow = firstRow + draw.node() - work.span().from();
                 wanted.putIfAbsent(passRow, wanted.size());
-                draws.add(
-                        new Draw(draw.reply(), wanted.get(passRow), draw.reply().length()));
+                draws.add(new Draw(
+                        work.cohort(),
+                        draw.reply(),
+                        wanted.get(passRow),
+                        draw.reply().length()));
             }
             firstRow += work.span().rows();
         }
@@ -67,7 +84,7 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
             while (!draws.isEmpty()) {
                 draw(scope, hidden, draws);
                 // A reply that dropped a stop token has not moved, and its next segment draws from the same row.
-                draws.removeIf(draw -> draw.reply().isDone() || draw.reply().length() > draw.length());
+                draws.removeIf(Draw::isMade);
             }
         }
         works.forEach(work -> work.cohort().advanceTo(work.span().to()));
@@ -91,8 +108,8 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
                     model.head(),
                     hidden,
                     draws.stream().map(draw -> draw.reply().allowed()));
-            draws.forEach(draw ->
-                    draw.reply().choose(logits.at(draw.row(), draw.reply().allowed())));
+            draws.forEach(draw -> draw.make(
+                    () -> draw.reply().choose(logits.at(draw.row(), draw.reply().allowed()))));
         }
     }
 
@@ -104,7 +121,8 @@ record Decoder(LanguageModel model, @Nullable Adapter adapter) {
             float[] drawn =
                     scope.read(sample(scope, model.head().all(scope, rows).value(), replies));
             for (int i = 0; i < replies.size(); i++) {
-                replies.get(i).accept((int) drawn[2 * i], drawn[2 * i + 1]);
+                int at = i;
+                draws.get(i).make(() -> replies.get(at).accept((int) drawn[2 * at], drawn[2 * at + 1]));
             }
         }
     }

@@ -79,6 +79,12 @@ record Attention(Linear input, Layer heads, Linear output) implements Layer {
         }
 
         @Override
+        public long keptFloats() {
+            Heads heads = kind.heads();
+            return has(Feature.HEAD_NORMS) ? (long) (heads.queries() + heads.keys()) * heads.size() : 0;
+        }
+
+        @Override
         public boolean fillsCache() {
             return true;
         }

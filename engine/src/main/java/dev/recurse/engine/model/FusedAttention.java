@@ -15,8 +15,10 @@ import java.util.Arrays;
  * @param keysAndValues of a whole tree, in the kernels' layout; of no use if the spans have caches
  */
 record FusedAttention(AttentionKind kind, FusedPlan plan, int layer, Tensor heads, Tensor keysAndValues) {
-    /** Each part of the keys' gradient is a copy of it. */
+    /** Each part of the keys' gradient is a copy of it, which a run's memory estimate leaves to its overhead. */
     private static final int MOST_PARTS = 8;
+
+    private static final long MOST_BYTES_OF_PARTS = 256 << 20;
 
     private static final FusedKernel STORE = new FusedKernel("store_keys", Work.ATTENTION);
     private static final FusedKernel ATTEND = new FusedKernel("attend", Work.ATTENTION);
@@ -78,7 +80,9 @@ record FusedAttention(AttentionKind kind, FusedPlan plan, int layer, Tensor head
         int threads = scope.device().threads();
         BigInteger common =
                 BigInteger.valueOf(threads).gcd(BigInteger.valueOf(kind.heads().keys()));
-        return Math.min(MOST_PARTS, threads / common.intValue());
+        long bytes = Float.BYTES * keysAndValues.extent().rows() * kind.heads().size();
+        long fitting = Math.max(1, MOST_BYTES_OF_PARTS / bytes);
+        return (int) Math.min(fitting, Math.min(MOST_PARTS, threads / common.intValue()));
     }
 
     private void run(Scope scope, FusedKernel kernel, Tensor... own) {

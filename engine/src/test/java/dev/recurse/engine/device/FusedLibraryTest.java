@@ -4,6 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.recurse.engine.checkpoint.ModelException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,6 +23,27 @@ class FusedLibraryTest {
     @Test
     void withNoCompilerTheTwinsRun() {
         assertThat(ComputeDevice.open("cpu", "float32", 1, "none").kernels()).isEqualTo("libtorch");
+    }
+
+    @Test
+    void autoFallsBackWhenItsCompilerFails() {
+        assertThat(FusedLibrary.tryToLoad(new KernelBuild("no-such-compiler", Dtype.FLOAT32)))
+                .isEmpty();
+    }
+
+    @Test
+    @EnabledIf(value = Compilers.PRESENT, disabledReason = Compilers.ABSENT)
+    void aLibraryThatWasCutShortIsBuiltAgain() throws IOException {
+        KernelBuild build = new KernelBuild("cc -O0 -DCUT_SHORT", Dtype.FLOAT32);
+        Path library = build.library();
+        try {
+            byte[] whole = Files.readAllBytes(library);
+            Files.write(library, Arrays.copyOf(whole, 8192));
+
+            assertThat(build.library()).hasSize(whole.length);
+        } finally {
+            Files.delete(library);
+        }
     }
 
     @ParameterizedTest

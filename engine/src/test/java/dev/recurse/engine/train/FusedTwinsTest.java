@@ -3,6 +3,7 @@ package dev.recurse.engine.train;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.recurse.engine.device.Compilers;
 import dev.recurse.engine.device.ComputeDevice;
@@ -42,6 +43,11 @@ import org.junit.jupiter.params.provider.MethodSource;
 @EnabledIf(value = Compilers.PRESENT, disabledReason = Compilers.ABSENT)
 class FusedTwinsTest {
     private static final int[] TEXT = Fixtures.randomTokens(1, 300);
+    private static final String CONFIG = """
+            {"model_type": "qwen2", "hidden_size": 75, "intermediate_size": 1601, "num_hidden_layers": 2,
+             "num_attention_heads": 10, "num_key_value_heads": 2, "head_dim": 42, "vocab_size": 1001,
+             "max_position_embeddings": 1024, "rms_norm_eps": 1e-6, "tie_word_embeddings": true}
+            """;
     private static final Kernel SHAPED = new Kernel("""
             def shaped(values: Tensor, shape: List[int], dtype: int) -> Tensor:
               return torch.to(torch.to(values, 15), dtype).view(shape)
@@ -53,6 +59,7 @@ class FusedTwinsTest {
 
     record Build(String compiler, String dtype, WeightLayout layout) {
         ComputeDevice device() {
+            assumeTrue(isExact() || Compilers.cpuRunsBfloat16(), "bfloat16 needs AVX-512 BF16");
             return ComputeDevice.open("cpu", dtype, 3, compiler).with(layout);
         }
 
@@ -66,21 +73,16 @@ class FusedTwinsTest {
     /** Haswell's vectors are narrower, and oneDNN's products are what a processor with AMX takes. */
     static Stream<Build> builds() {
         return Stream.of(
-                        new Build("cc", "float32", WeightLayout.PANELS),
-                        new Build("cc -march=haswell", "float32", WeightLayout.PANELS),
-                        new Build("cc", "float32", WeightLayout.ONEDNN),
-                        new Build("cc", "bfloat16", WeightLayout.PANELS),
-                        new Build("cc", "bfloat16", WeightLayout.ONEDNN))
-                .filter(build -> build.isExact() || Compilers.cpuRunsBfloat16());
+                new Build("cc", "float32", WeightLayout.PANELS),
+                new Build("cc -march=haswell", "float32", WeightLayout.PANELS),
+                new Build("cc", "float32", WeightLayout.ONEDNN),
+                new Build("cc", "bfloat16", WeightLayout.PANELS),
+                new Build("cc", "bfloat16", WeightLayout.ONEDNN));
     }
 
     @BeforeAll
     static void learnWithTheTwins(@TempDir Path folder) throws IOException {
-        Files.writeString(folder.resolve("config.json"), """
-                {"model_type": "qwen2", "hidden_size": 75, "intermediate_size": 1601, "num_hidden_layers": 2,
-                 "num_attention_heads": 10, "num_key_value_heads": 2, "head_dim": 42, "vocab_size": 1001,
-                 "max_position_embeddings": 1024, "rms_norm_eps": 1e-6, "tie_word_embeddings": true}
-                """);
+        Files.writeString(folder.resolve("config.json"), CONFIG);
         config = ModelConfig.read(folder);
         adapter = Files.createDirectory(folder.resolve("adapter"));
         try (LanguageModel model = model(twins(), 0);
@@ -99,6 +101,10 @@ class FusedTwinsTest {
 
     /** Its weights are exact in bfloat16. The damage is added to one of them. */
     private static LanguageModel model(ComputeDevice device, double damage) {
+        return model(device, config, "0.self_attn.k_proj.weight", damage);
+    }
+
+    private static LanguageModel model(ComputeDevice device, ModelConfig config, String damaged, double damage) {
         return LanguageModel.build(List.of(device), config, (scope, name, dtype) -> {
             long[] shape = config.tensors().stream()
                     .filter(tensor -> tensor.name().equals(name))
@@ -110,7 +116,7 @@ class FusedTwinsTest {
             double[] values = new SplittableRandom(name.hashCode())
                     .doubles(Arrays.stream(shape).reduce(1, Math::multiplyExact), middle - reach, middle + reach)
                     .toArray();
-            values[0] += name.contains("0.self_attn.k_proj.weight") ? damage : 0;
+            values[0] += name.contains(damaged) ? damage : 0;
             return scope.call(SHAPED, scope.floats(values), shape, dtype.code());
         });
     }
@@ -207,12 +213,22 @@ class FusedTwinsTest {
                 var tuned = model.loadAdapter(adapter);
                 KvMemory memory = new KvMemory(1 << 26);
                 Batcher batcher = new Batcher(model, tuned, memory)) {
+            var other = batcher.submit(new GenerationRequest(sequences(2), Set.of(), false));
             var together = requests.stream().map(batcher::submit).toList();
             int passes = 0;
             for (; !batcher.idle(); passes++) {
                 batcher.step();
             }
+            long before = batcher.computedTokens();
+            assertThat(Fixtures.finish(batcher, requests.get(1)))
+                    .usingRecursiveComparison()
+                    .isEqualTo(together.get(1).join());
+            long cached = batcher.computedTokens() - before;
+            memory.forget(model, tuned);
+            Fixtures.finish(batcher, requests.get(1));
 
+            assertThat(other).isCompleted();
+            assertThat(batcher.computedTokens() - before - cached).isEqualTo(cached + 110);
             for (int i = 0; i < requests.size(); i++) {
                 memory.forget(model, tuned);
                 assertThat(together.get(i).join())
@@ -222,6 +238,30 @@ class FusedTwinsTest {
             // Each request draws ten times in turn.
             assertThat(passes < 10 * requests.size()).isEqualTo(build.layout() == WeightLayout.PANELS);
         }
+    }
+
+    /** Only token 0 is damaged. A later prompt parts from the one that has it within a block of keys. */
+    @ParameterizedTest
+    @MethodSource("builds")
+    void oneRequestsNanReachesNoOtherThroughAPassOrTheCache(Build build, @TempDir Path folder) throws IOException {
+        Files.writeString(folder.resolve("config.json"), CONFIG.replace("true", "false"));
+        try (LanguageModel model = model(build.device(), ModelConfig.read(folder), "embed_tokens", Double.NaN);
+                KvMemory memory = new KvMemory(1 << 26);
+                Batcher batcher = new Batcher(model, null, memory)) {
+            var damaged = batcher.submit(request(Fixtures.concat(Arrays.copyOf(TEXT, 57), 0, 0, 0, 0, 0, 0, 0, 4)));
+            var beside = batcher.submit(request(Fixtures.randomTokens(2, 9)));
+            Fixtures.drain(batcher);
+
+            assertThatThrownBy(damaged::join).hasMessageContaining("not numbers");
+            assertThat(beside).isCompleted();
+            var later = batcher.submit(request(Fixtures.concat(Arrays.copyOf(TEXT, 57), 5)));
+            Fixtures.drain(batcher);
+            assertThat(later).isCompleted();
+        }
+    }
+
+    private static GenerationRequest request(int[] prompt) {
+        return new GenerationRequest(List.of(Fixtures.free(prompt, 1, 0, 0)), Set.of(), false);
     }
 
     @Test

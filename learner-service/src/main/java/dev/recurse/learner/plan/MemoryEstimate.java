@@ -27,7 +27,7 @@ final class MemoryEstimate {
      *
      * @param devices their names; the first also generates if {@code samplers} is there
      * @param valueBytes of the dtype that they compute in
-     * @param packs whether they keep weights in oneDNN's layout, which makes a transpose a second copy
+     * @param packs whether they keep weights in a layout for their products, which makes a transpose a second copy
      * @param samplers the budgets of the judge and the checker, if they share the first device
      */
     record Node(
@@ -134,8 +134,8 @@ final class MemoryEstimate {
 
     private long trained(Footprint share) {
         if (!config.fullFineTuning()) {
-            // Weights, gradient, two moments, and the copy that passes use.
-            return 5 * Float.BYTES * share.adapterPerRank() * config.loraRank();
+            // Weights, gradient, two moments, and the copy that passes use, which may be packed for each way too.
+            return (node.packs() ? 7L : 5L) * Float.BYTES * share.adapterPerRank() * config.loraRank();
         }
         return Float.BYTES * (share.parameters() + share.largest()) + (offloads() ? 0 : optimizer(share));
     }

@@ -19,6 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 
 /**
  * Generates free text of exactly one length, so that a benchmark does the same work whatever the model says. It also
@@ -27,11 +28,13 @@ import java.util.Set;
 final class FixedLengths implements Generator {
     private final Device device;
     private final LocalModels models;
+    private final Supplier<Mark> now;
     private final int promptTokens;
     private final int tokens;
     private final Map<WeightVersion, Mark> firstUses = Collections.synchronizedMap(new LinkedHashMap<>());
 
-    FixedLengths(Device device, LocalModels models, int promptTokens, int tokens) {
+    FixedLengths(Device device, LocalModels models, Supplier<Mark> now, int promptTokens, int tokens) {
+        this.now = now;
         this.promptTokens = promptTokens;
         this.device = device;
         this.models = models;
@@ -54,7 +57,7 @@ final class FixedLengths implements Generator {
         // A shorter prompt is the validation's.
         boolean timed = sequences.stream().allMatch(one -> one.prompt().length >= promptTokens);
         if (timed) {
-            firstUses.computeIfAbsent(weights, unused -> Mark.now(device));
+            firstUses.computeIfAbsent(weights, unused -> now.get());
         }
         List<Sequence> fixed = sequences.stream()
                 .map(one -> new Sequence(

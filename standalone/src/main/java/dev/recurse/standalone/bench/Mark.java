@@ -7,6 +7,7 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * A moment, with what the device had spent by then.
@@ -14,8 +15,14 @@ import java.util.Map;
  * @param movingNanos the part of {@code busyNanos} in which it saved or loaded weights
  * @param kernelNanos empty with no fused kernels
  */
-record Mark(long nanos, long busyNanos, long movingNanos, Map<Work, Long> kernelNanos, double megabytes) {
-    static Mark now(Device device) {
+record Mark(
+        long nanos,
+        long busyNanos,
+        long movingNanos,
+        Map<Work, Long> kernelNanos,
+        ServiceTime services,
+        double megabytes) {
+    static Mark now(Device device, Stream<ProcessHandle> database) {
         Map<Work, Long> kernels = new EnumMap<>(Work.class);
         if (device.compute().fuses()) {
             for (Work work : Work.values()) {
@@ -27,6 +34,7 @@ record Mark(long nanos, long busyNanos, long movingNanos, Map<Work, Long> kernel
                 device.scheduler().busyNanos(),
                 device.scheduler().movingNanos(),
                 kernels,
+                ServiceTime.now(device.scheduler().threadId(), database),
                 DeviceMemory.of(device.compute()).used() / 1e6);
     }
 
@@ -35,6 +43,7 @@ record Mark(long nanos, long busyNanos, long movingNanos, Map<Work, Long> kernel
         Map<String, Double> all = new HashMap<>(parts);
         end.kernelNanos.forEach((work, spent) -> all.put(
                 work.name().toLowerCase(Locale.ROOT) + "Seconds", (spent - kernelNanos.getOrDefault(work, 0L)) / 1e9));
+        all.put("servicesCpuSeconds", services.secondsUntil(end.services));
         all.put(Timing.MEMORY, end.megabytes);
         return new Timing(secondsUntil(end), all);
     }

@@ -6,7 +6,9 @@ import dev.recurse.core.weights.BaseModel;
 import dev.recurse.core.weights.WeightVersion;
 import dev.recurse.platform.json.Json;
 import dev.recurse.standalone.client.Api;
+import dev.recurse.standalone.embedded.EmbeddedPostgres;
 import dev.recurse.standalone.home.Failure;
+import dev.recurse.standalone.home.Home;
 import dev.recurse.standalone.home.Setup;
 import dev.recurse.standalone.server.Standalone;
 import dev.recurse.worker.device.Device;
@@ -65,6 +67,7 @@ public final class Rig implements AutoCloseable {
                 () -> new FixedLengths(
                         service.getBean(Device.class),
                         service.getBean(LocalModels.class),
+                        this::mark,
                         sizes.promptTokens(),
                         tokens),
                 definition -> definition.setPrimary(true));
@@ -81,7 +84,7 @@ public final class Rig implements AutoCloseable {
     }
 
     Mark mark() {
-        return Mark.now(bean(Device.class));
+        return Mark.now(bean(Device.class), EmbeddedPostgres.processes(new Home(home)));
     }
 
     <T> T bean(Class<T> type) {

@@ -74,9 +74,13 @@ final class DoctorCommand extends Verb {
     }
 
     private String compiler() {
+        if (!System.getProperty("os.name").equals("Linux")
+                || !System.getProperty("os.arch").equals("amd64")) {
+            return "not used on this platform";
+        }
         boolean found = Stream.of(setup().get("PATH").orElse("").split(File.pathSeparator))
                 .anyMatch(folder -> Files.isExecutable(Path.of(folder, "cc")));
-        return found ? "cc is there for the fused CPU kernels" : "no cc; install gcc for the faster CPU kernels";
+        return found ? "cc is there, for the faster CPU kernels" : "no cc; install gcc for the faster CPU kernels";
     }
 
     private static String memory() {

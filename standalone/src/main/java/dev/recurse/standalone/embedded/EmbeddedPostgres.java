@@ -5,6 +5,7 @@ import dev.recurse.platform.schema.Owner;
 import dev.recurse.standalone.home.Failure;
 import dev.recurse.standalone.home.Home;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -144,6 +145,18 @@ public final class EmbeddedPostgres implements Infrastructure {
             return flag >= 0 && flag + 1 < words.size() && Files.isSameFile(Path.of(words.get(flag + 1)), data);
         } catch (IOException goneOrUnrelated) {
             return false;
+        }
+    }
+
+    /** Those of the server that runs in a home folder. */
+    public static Stream<ProcessHandle> processes(Home home) {
+        try {
+            String first =
+                    Files.readAllLines(home.resolve("postgres/postmaster.pid")).get(0);
+            return ProcessHandle.of(Long.parseLong(first)).stream()
+                    .flatMap(server -> Stream.concat(Stream.of(server), server.children()));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
     }
 

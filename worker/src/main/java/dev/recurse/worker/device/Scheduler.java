@@ -107,6 +107,10 @@ public final class Scheduler implements AutoCloseable {
         work.computeIfAbsent(priority, unused -> new ArrayDeque<>()).add(sliced);
     }
 
+    public long threadId() {
+        return thread.getId();
+    }
+
     public long busyNanos() {
         return busyNanos.get();
     }
