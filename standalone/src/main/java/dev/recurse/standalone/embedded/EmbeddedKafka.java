@@ -72,7 +72,13 @@ public final class EmbeddedKafka implements Infrastructure {
     @Override
     public Map<String, Object> settings() {
         String client = "spring.cloud.stream.kafka.binder.configuration.";
+        String consumer = "spring.cloud.stream.kafka.binder.consumer-properties.";
         return Map.of(
+                // Idle consumers share the model's cores. A message ends a fetch at once, but a stop waits for it.
+                consumer + "fetch.max.wait.ms",
+                2000,
+                consumer + "heartbeat.interval.ms",
+                3000,
                 "recurse.kafka.brokers",
                 address,
                 client + "security.protocol",
