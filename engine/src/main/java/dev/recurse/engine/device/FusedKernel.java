@@ -14,6 +14,7 @@ public final class FusedKernel {
 
     private static final int THREADS = 1;
     private static final int FAILURE = 2;
+    private static final int WORDS_OF_A_CALL = 19;
     private static final int WORDS_OF_A_TENSOR = 4;
 
     /** What a kernel's time counts as. */
@@ -34,8 +35,8 @@ public final class FusedKernel {
 
     /** The tensors must be contiguous. */
     void call(ComputeDevice device, Object[] arguments) {
-        long[] words = new long[FAILURE + 1 + WORDS_OF_A_TENSOR * arguments.length];
-        int at = FAILURE + 1;
+        long[] words = new long[WORDS_OF_A_CALL + WORDS_OF_A_TENSOR * arguments.length];
+        int at = WORDS_OF_A_CALL;
         long elements = 0;
         for (Object argument : arguments) {
             if (argument instanceof Tensor tensor) {

@@ -28,8 +28,8 @@ record KernelBuild(String compiler, Dtype dtype) {
     private static final List<String> SOURCES =
             List.of("products.c", "factors.c", "rows.c", "logits.c", "attention.c", "attention_backward.c");
     private static final List<String> HEADERS = List.of("vectors.h", "call.h", "tile.h", "heads.h");
-    private static final String OPTIONS = "-std=gnu11 -O2 -march=native -ffp-contract=fast -fno-math-errno "
-            + "-fno-strict-aliasing -fvisibility=hidden -fPIC -shared";
+    private static final String OPTIONS = "-std=gnu11 -O2 -fpeel-loops -march=native -ffp-contract=fast "
+            + "-fno-math-errno -fno-strict-aliasing -fvisibility=hidden -fPIC -shared";
     private static final int TIME_LIMIT_SECONDS = 300;
     private static final int SHOWN_OUTPUT = 1000;
 

@@ -6,11 +6,14 @@
 
 #include <stdlib.h>
 
+#define MOST_SHARES 16L
+
 // The first member of every kernel's arguments. Each of the others is a tensor, a long or a double.
 typedef struct {
     long next_task;
     long threads;
     const char *failure;
+    long taken[MOST_SHARES];
 } call;
 
 // Contiguous. The width is the last dimension, and the rows are all the others.
@@ -44,6 +47,37 @@ INLINE void fail(call *self, const char *why) {
     FOR_EACH_TASK (share, self, (self)->threads)                                                                       \
         for (long item = (count)*share / (self)->threads, end = (count) * (share + 1) / (self)->threads; (item) < end; \
              (item)++)
+
+// A thread's way through some items: first its own share, in ever shorter runs, and then what is left of the others'.
+// So it mostly keeps to its own rows, and a core that is slower or was interrupted holds up no other.
+typedef struct {
+    long items, shares, share, shares_left;
+    long first, end;
+} runs;
+
+INLINE runs runs_of(call *self, long items) {
+    long shares = least(self->threads, MOST_SHARES);
+    long own = __atomic_fetch_add(&self->next_task, 1, __ATOMIC_RELAXED) % shares;
+    return (runs){.items = items, .shares = shares, .share = own, .shares_left = shares};
+}
+
+INLINE bool next_run(call *self, runs *r, long longest) {
+    for (; r->shares_left > 0; r->shares_left--, r->share = (r->share + 1) % r->shares) {
+        long start = r->items * r->share / r->shares;
+        long size = r->items * (r->share + 1) / r->shares - start;
+        long left = size - __atomic_load_n(&self->taken[r->share], __ATOMIC_RELAXED);
+        if (left > 0) {
+            long length = least(longest, parts_of(left, 3));
+            long at = __atomic_fetch_add(&self->taken[r->share], length, __ATOMIC_RELAXED);
+            if (at < size) {
+                r->first = start + at;
+                r->end = start + least(at + length, size);
+                return true;
+            }
+        }
+    }
+    return false;
+}
 
 // The caller frees it.
 static inline void *scratch(call *self, long bytes) {

@@ -158,12 +158,11 @@ KERNEL multiply(multiply_call *a) {
     if (sums == NULL) {
         return;
     }
-    FOR_EACH_TASK (share, &a->call, threads) {
-        long end = blocks * panels * (share + 1) / threads;
-        for (long item = blocks * panels * share / threads; item < end;) {
+    for (runs run = runs_of(&a->call, blocks * panels); next_run(&a->call, &run, GROUP);) {
+        for (long item = run.first; item < run.end;) {
             long block = item / panels;
             long first = item % panels;
-            long count = least(GROUP, least(panels - first, end - item));
+            long count = least(panels - first, run.end - item);
             long row = all_tiles * block / blocks * TILE_ROWS;
             long block_end = least(rows, all_tiles * (block + 1) / blocks * TILE_ROWS);
             multiply_group(a, sums, row, block_end - row, first, first + count);

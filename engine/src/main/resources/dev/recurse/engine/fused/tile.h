@@ -27,9 +27,16 @@ typedef struct {
     long ahead_step;
 } product;
 
+// Given a count, Clang unrolls before it knows the rows, and then keeps the sums in memory.
+#ifdef __clang__
+#define IN_FULL _Pragma("clang loop unroll(full)")
+#else
+#define IN_FULL _Pragma("GCC unroll 8")
+#endif
+
 INLINE void tile_in_registers(const long rows, const long vectors, const product *p) {
     floats sums[TILE_ROWS][2];
-#pragma GCC unroll 8
+    IN_FULL
     for (long row = 0; row < rows; row++) {
         for (long v = 0; v < vectors; v++) {
             sums[row][v] = p->adds ? ((const floats *)(p->sums + row * p->sums_stride))[v] : (floats){0};
@@ -42,7 +49,7 @@ INLINE void tile_in_registers(const long rows, const long vectors, const product
     for (const real *left = p->left; left < last; left += PER_WORD, right += p->right_stride, ahead += p->ahead_step) {
         __builtin_prefetch(ahead, 0, 2);
         ints columns[2] = {((const ints *)right)[0], ((const ints *)right)[vectors - 1]};
-#pragma GCC unroll 8
+        IN_FULL
         for (long row = 0; row < rows; row++) {
             ints factor = (ints){0} + *(const word *)(left + row * p->left_stride);
             for (long v = 0; v < vectors; v++) {
@@ -52,7 +59,7 @@ INLINE void tile_in_registers(const long rows, const long vectors, const product
     }
     float *out = p->sums;
     long stride = p->sums_stride;
-#pragma GCC unroll 8
+    IN_FULL
     for (long row = 0; row < rows; row++) {
         for (long v = 0; v < vectors; v++) {
             ((floats *)(out + row * stride))[v] = sums[row][v];

@@ -48,15 +48,23 @@ final class KernelBench {
                 prompt, new int[] {3}, List.of(new ScoredSequence.Target(0, new int[] {3, 4}))));
         Scoring base = new Scoring(model, null, new TrainerSettings(prompt.length, false));
         double peak = MatmulPeak.gigaflops(model.device());
-        double prefill = Timing.secondsOf(() -> IntStream.range(0, PASSES).forEach(pass -> base.logProbs(sequence, 1)));
-        double training = Timing.secondsOf(() -> IntStream.range(0, PASSES)
-                .forEach(pass -> trainer.accumulate(sequence, 1, (index, logProbs) -> new double[] {1})));
-        double work = 2e-9 * Footprint.matricesOfEveryToken(model.config()) * prompt.length * PASSES;
+        double prefill = fastest(() -> base.logProbs(sequence, 1));
+        double training = fastest(() -> trainer.accumulate(sequence, 1, (index, logProbs) -> new double[] {1}));
+        peak = Math.max(peak, MatmulPeak.gigaflops(model.device()));
+        double work = 2e-9 * Footprint.matricesOfEveryToken(model.config()) * prompt.length;
         return new Timing(
                 prefill + training,
                 Map.of(
                         "peakGigaflops", peak,
                         "prefillShare", work / prefill / peak,
                         "backwardShare", 2 * work / training / peak));
+    }
+
+    /** The peak is a best try too. A shared machine's speed changes from second to second. */
+    private static double fastest(Runnable pass) {
+        return IntStream.range(0, PASSES)
+                .mapToDouble(unused -> Timing.secondsOf(pass))
+                .min()
+                .orElseThrow();
     }
 }
