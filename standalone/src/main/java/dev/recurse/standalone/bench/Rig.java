@@ -137,6 +137,17 @@ public final class Rig implements AutoCloseable {
         }
     }
 
+    /** A short run may have ended by itself. */
+    void stop(String run) {
+        try {
+            api.post(Api.runPath(run) + "/cancel", Map.of());
+        } catch (Failure refused) {
+            if (!api.get(Api.runPath(run)).get("status").asString().equals("succeeded")) {
+                throw refused;
+            }
+        }
+    }
+
     private String upload(Stream<Map<String, Object>> instances) {
         String lines = instances.map(instance -> Json.text(instance) + "\n").collect(Collectors.joining());
         return api.upload("bench", BodyPublishers.ofString(lines)).get("id").asString();

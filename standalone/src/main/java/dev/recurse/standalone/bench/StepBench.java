@@ -32,7 +32,7 @@ final class StepBench {
                         entry("microBatchTokens", sizes.microBatchTokens()),
                         entry("gradientCheckpointing", false)));
         rig.await(run, now -> rig.generator().firstUses().size() >= steps);
-        rig.api().post(Api.runPath(run) + "/cancel", Map.of());
+        rig.stop(run);
         List<Mark> marks = rig.generator().firstUses();
         List<JsonNode> reported = rig.api().list(Api.runPath(run) + "/steps");
         return IntStream.range(repeats.untimed(), repeats.all())
